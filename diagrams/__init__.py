@@ -1,0 +1,1 @@
+"""The diagrams, subsystems and cell files that come with battflow."""

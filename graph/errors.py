@@ -1,0 +1,127 @@
+"""What battflow says when something is wrong: the place, the cause and the mend."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Place:
+    """A line of a file, or (with no file) a label such as `--set gain`."""
+
+    file: Path | None = None
+    line: int | None = None
+    label: str = ""
+
+    def __str__(self) -> str:
+        if self.file is None:
+            return self.label
+        here = Path.cwd()
+        name = self.file.relative_to(here) if self.file.is_relative_to(here) else self.file
+        return f"{name}:{self.line}" if self.line else str(name)
+
+
+NOWHERE = Place()
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in what a user gave us."""
+
+    cause: str
+    mend: str = ""
+    place: Place = NOWHERE
+
+    def __str__(self) -> str:
+        text = f"{self.place}: {self.cause}" if str(self.place) else self.cause
+        return f"{text}\n  {self.mend}" if self.mend else text
+
+
+class BattflowError(Exception):
+    """The base of every error that battflow raises on purpose."""
+
+
+class InputError(BattflowError):
+    """A diagram, a cell file, a log or an option is wrong. `problems` lists every fault found."""
+
+    def __init__(self, cause: str, mend: str = "", place: Place = NOWHERE) -> None:
+        super().__init__(cause)
+        self.problems = [Problem(cause, mend, place)]
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class RunError(BattflowError):
+    """A run could not go on. `result` holds the rows up to that time."""
+
+    result: Any = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `result` holds the rows up to that time."""
+
+    result: Any = None
+
+
+class OutOfRange(BattflowError):
+    """Raised by a block's `check`, with a fixed text, when it has left its valid range."""
+
+
+@contextmanager
+def located(place: Place, subject: str = "") -> Iterator[None]:
+    """Give a place, and a subject such as a block's name, to errors raised without them."""
+    try:
+        yield
+    except InputError as error:
+        error.problems = [
+            problem
+            if problem.place != NOWHERE
+            else replace(
+                problem, place=place, cause=f"{subject}: {problem.cause}" if subject else problem.cause
+            )
+            for problem in error.problems
+        ]
+        raise
+
+
+class Problems:
+    """Collects faults, so that a user sees all of them at once."""
+
+    def __init__(self) -> None:
+        self.found: list[Problem] = []
+
+    def add(self, cause: str, mend: str = "", place: Place = NOWHERE) -> None:
+        self.found.append(Problem(cause, mend, place))
+
+    @contextmanager
+    def at(self, place: Place = NOWHERE, subject: str = "") -> Iterator[None]:
+        """Note an error raised inside, and carry on after the `with` block."""
+        try:
+            with located(place, subject):
+                yield
+        except InputError as error:
+            self.found += error.problems
+
+    def raise_any(self) -> None:
+        if self.found:
+            error = InputError(self.found[0].cause)
+            error.problems = sorted(
+                dict.fromkeys(self.found), key=lambda p: (str(p.place.file), p.place.line or 0)
+            )
+            raise error
+
+
+def suggest(word: object, choices: Iterable[str], what: str = "The choices") -> str:
+    """A mend for a misspelt name: the nearest choice, or else the list of them."""
+    names = list(choices)
+    by_lower_case = {name.lower(): name for name in reversed(names)}
+    near = difflib.get_close_matches(str(word).lower()[:100], by_lower_case, n=1, cutoff=0.7)
+    if near:
+        return f"Did you mean {by_lower_case[near[0]]}?"
+    if not names:
+        return "There is none to choose from."
+    return f"{what} are: {', '.join(names[:40])}{', ...' if len(names) > 40 else ''}."
