@@ -1,12 +1,22 @@
-"""From a file to Measurements."""
+"""From a file to Measurements: the steps, in order."""
 
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from ...graph.files.disk import read_text
+from ...graph.errors import InputError
+from .elapsed import Elapsed, elapsed_time
+from .formats import read_table
 from .measurements import Measurements
+from .options import Options
+from .report import Report, at_line, counted, listed
+from .scales import in_amperes, in_volts
+from .sign import directions, discharge_positive
+from .table import RAGGED, SUMMARY, Table
+from .timeline import joined_steps, never_falling, report_gaps, row_order
+
+Rows = np.ndarray | slice
 
 
 def read_log(
@@ -18,13 +28,168 @@ def read_log(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    delimiter: str | None = None,
+    header: int | None = None,
+    dates: str | None = None,
 ) -> Measurements:
-    """Read a plain CSV whose headers are `name_unit`, with time first."""
-    header, *lines = read_text(Path(file)).splitlines()
-    time, *values = np.loadtxt(lines, delimiter=",", ndmin=2).T
-    names = [(*name.split("_"), "")[:2] for name in header.split(",")[1:]]
-    return Measurements(
-        time,
-        {name: column for (name, _), column in zip(names, values, strict=True)},
-        {name: {"C": "degC"}.get(unit, unit) for name, unit in names},
+    """Read a cycler's export, or any table of signals over time. Each option overrides a guess.
+
+    columns: for time, current, voltage or state, its header, its number from 1, or "none".
+    units: for time, current or voltage, its unit in the file.
+    sign: "discharge_positive" or "charge_positive", for the current in the file.
+    sheet: a workbook's sheet, or a MATLAB file's variable.
+    decimal: "point" or "comma".
+    encoding: of a text file, such as "cp1252".
+    delimiter: "comma", "semicolon", "tab", "bar" or "space".
+    header: the line of the column names, or 0 if there is none.
+    dates: "day_first" or "month_first".
+    """
+    path = Path(file)
+    with at_line(None, path):
+        named, given = _as_text("columns", columns), _as_text("units", units)
+        sheet = None if sheet is None else str(sheet)
+        options = Options(named, given, sign, sheet, decimal, encoding, delimiter, header, dates)
+        table = read_table(path, options)
+        with at_line(table.layout.line):
+            return _interpret(table, options)
+
+
+def _as_text(option: str, pairs: Mapping[str, str] | None) -> dict[str, str]:
+    if not isinstance(pairs, Mapping | None):
+        raise InputError(f"the option {option} is not a mapping.", "Write it like {current: ...}.")
+    return {role: str(value) for role, value in (pairs or {}).items()}
+
+
+def _interpret(table: Table, options: Options) -> Measurements:
+    if len(table.lines) == 0 and not table.skipped:
+        raise InputError("there are no rows of data below the header.", "Export the log again.")
+    if len(table.lines) == 0:
+        raise InputError("no row has its cells under the header's names.", "Check the option header.")
+    report = Report(warnings=table.warnings)
+    elapsed = elapsed_time(table, options, report)
+    rows = _readable_rows(table, elapsed, report)
+    rows, time = _timeline(table, elapsed, rows, report)
+    lines = table.lines[rows]
+
+    raw = {
+        role: table.numbers[table.roles[role]][rows] for role in ("current", "voltage") if role in table.roles
+    }
+    signals: dict[str, np.ndarray] = {}
+    if "current" in raw:
+        signals["current"] = in_amperes(raw["current"], time, rows, table, options, report)
+    if "voltage" in raw:
+        signals["voltage"] = in_volts(raw["voltage"], table, options, report)
+    if "current" in raw:
+        signals["current"] = discharge_positive(
+            time,
+            signals["current"],
+            signals.get("voltage"),
+            _directions(table, rows, options),
+            lines,
+            table.layout.maker,
+            options.sign,
+            report,
+        )
+    report_gaps(time, signals.get("current"), lines, report)
+
+    units = {name: {"current": "A", "voltage": "V"}[name] for name in signals}
+    _add_other_columns(signals, units, table, elapsed.column, rows, report)
+    report.decisions.insert(0, _summary(table, len(time)))
+    return Measurements(time, signals, units, report.decisions, report.warnings)
+
+
+def _readable_rows(table: Table, elapsed: Elapsed, report: Report) -> Rows:
+    """The rows that have a time, and a current and a voltage as far as the table has those."""
+    needed = {elapsed.column: elapsed.seconds}
+    needed |= {i: table.numbers[i] for role, i in table.roles.items() if role in ("current", "voltage")}
+    good = np.logical_and.reduce([np.isfinite(values) for values in needed.values()])
+    ragged = table.skipped.get(RAGGED, [])
+    if len(ragged) > len(good):
+        with at_line(ragged[0]):
+            cause = f"{len(ragged):,} of {len(ragged) + len(good):,} rows do not fit the header."
+            raise InputError(cause, "Keep one table in a file, or set the options header and delimiter.")
+    for reason, lines in table.skipped.items():
+        said = report.decisions if reason == SUMMARY else report.warnings
+        said.append(f"Dropped {counted(len(lines), 'row')} {reason} ({listed(lines)}).")
+    if good.all():
+        return slice(None)
+
+    row = int(good.argmin())
+    line = int(table.lines[row])
+    column = next(i for i, values in needed.items() if not np.isfinite(values[row]))
+    cell = table.texts[column][row] if column in table.texts else table.unreadable.get((line, column), "")
+    holds = f"holds {cell[:40]!r}" if cell.strip() else "is empty"
+    example = f"{table.layout.headers[column].text!r} {holds}"
+    dropped = table.lines[~good]
+    if len(dropped) > good.sum():
+        with at_line(line):
+            raise InputError(
+                f"{len(dropped):,} of {len(good):,} rows cannot be read. Here, {example}.",
+                "Cells must hold a number alone. If the column is the wrong one, set the option columns.",
+            )
+    report.warnings.append(
+        f"Dropped {counted(len(dropped), 'row')} without a readable time, current or voltage "
+        f"({listed(dropped)}). On line {line}, {example}."
     )
+    return np.flatnonzero(good)
+
+
+def _timeline(table: Table, elapsed: Elapsed, rows: Rows, report: Report) -> tuple[Rows, np.ndarray]:
+    """The rows in the order of time, and their times."""
+    if elapsed.per_step:
+        return rows, joined_steps(elapsed.seconds[rows], report)
+    voltage = table.numbers[table.roles["voltage"]][rows] if "voltage" in table.roles else None
+    order = row_order(elapsed.seconds[rows], voltage, table.lines[rows], report)
+    rows = order if isinstance(rows, slice) else rows[order]
+    time = never_falling(elapsed.seconds[rows], table.lines[rows], report)
+    if len(time) > 2 and time[0] == time[-1]:
+        cause = f"the time in {table.layout.headers[elapsed.column].text!r} is the same in every row."
+        raise InputError(cause, "Set the option columns to time=NAME of a column that advances.")
+    return rows, time
+
+
+def _directions(table: Table, rows: Rows, options: Options) -> np.ndarray | None:
+    if "state" not in table.roles:
+        return None
+    states = table.texts[table.roles["state"]]
+    direction = directions(states)[rows]
+    if "state" in options.columns and not direction.any():
+        seen = ", ".join(map(repr, list(dict.fromkeys(states))[:5]))
+        raise InputError(
+            f"the state column holds {seen}, and no word for charge or discharge.",
+            "Choose a column with words such as C and D, or set the option sign.",
+        )
+    return direction
+
+
+def _add_other_columns(
+    signals: dict[str, np.ndarray], units: dict[str, str], table: Table, time: int, rows: Rows, report: Report
+) -> None:
+    """Add the numeric columns that have no role, as they are."""
+    is_cell_log = len(signals) == 2
+    used = {time, table.roles.get("current"), table.roles.get("voltage")}
+    headers = table.layout.headers
+    taken = {"time", "current", "voltage"}
+    # A column that is called just "Temperature" has the first claim on that name.
+    names = {}
+    for i in sorted(table.numbers.keys() - used, key=lambda i: (headers[i].key != "temperature", i)):
+        if np.isfinite(table.numbers[i][rows]).any():
+            names[i] = headers[i].identifier(taken)
+            taken.add(names[i])
+    for i, name in sorted(names.items()):
+        signals[name], unit = table.numbers[i][rows], headers[i].unit
+        units[name] = unit.symbol if unit else ""
+        # Cyclers leave their auxiliary columns half empty, but in another table each column matters.
+        if not is_cell_log and len(empty := table.lines[rows][np.isnan(signals[name])]):
+            report.warnings.append(
+                f"{headers[i].text!r} has no number in {counted(len(empty), 'row')} ({listed(empty)}). "
+                "The value before is held."
+            )
+    if not signals:
+        raise InputError("there is no column of numbers beside the time.", "Check the option delimiter.")
+
+
+def _summary(table: Table, rows: int) -> str:
+    maker, line = table.layout.maker, table.layout.line
+    kind = "Table" if maker is None or maker.is_own else f"{maker.name} export"
+    return f"{kind}: {table.form}{f', header on line {line}' if line else ''}, {counted(rows, 'row')}."

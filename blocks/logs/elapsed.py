@@ -1,0 +1,112 @@
+"""Choosing among a log's clocks, and turning the best one into seconds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...graph.errors import InputError
+from .clock import DAY, durations, is_stamp, stamps
+from .options import Options
+from .report import Report
+from .roles import CLOCKS
+from .scales import assumed_unit, nearest_unit, scaled, stated_unit
+from .table import Table
+
+# A date written as a number shows its kind by its size: (least, most, seconds in one, name).
+_EPOCHS = [
+    (2e4, 8e4, DAY, "spreadsheet dates"),
+    (7e5, 8e5, DAY, "MATLAB dates"),
+    (5e8, 5e9, 1, "Unix time"),
+    (5e11, 5e12, 1e-3, "Unix time in ms"),
+    (5e14, 5e15, 1e-6, "Unix time in us"),
+    (5e17, 5e18, 1e-9, "Unix time in ns"),
+]
+
+
+@dataclass(frozen=True)
+class Elapsed:
+    seconds: np.ndarray  # NaN where a row has no time
+    column: int
+    how: str
+    per_step: bool = False  # whether it is meant to start again with each step
+
+
+def elapsed_time(table: Table, options: Options, report: Report) -> Elapsed:
+    """The total time if there is one, else the date stamps, else the step times."""
+    role = next(role for role in CLOCKS if role in table.roles)
+    if role == "stamp" and "step_time" in table.roles:
+        role = "step_time"
+    time = _read(role, table, options, report)
+    may_replace = "stamp" in table.roles and role != "stamp" and "time" not in options.columns
+    if may_replace and (time.per_step or table.layout.headers[time.column].key == "time"):
+        time = _with_dates(time, table, options)
+    report.decisions.append(f"Time: {table.layout.headers[time.column].text!r} {time.how}.")
+    return time
+
+
+def _read(role: str, table: Table, options: Options, report: Report) -> Elapsed:
+    column, per_step = table.roles[role], role == "step_time"
+    header = table.layout.headers[column]
+    if column in table.texts:
+        cells = table.texts[column]
+        if 2 * sum(map(is_stamp, cells[:100])) > len(cells[:100]):
+            return Elapsed(stamps(cells, options.dates), column, "as date stamps, counted from the first")
+        seconds = durations(cells, options.units.get("time") or header.stated)
+        return Elapsed(seconds, column, "as hours, minutes and seconds", per_step)
+
+    values = table.numbers[column]
+    if role == "stamp" and not (header.unit or "time" in options.units) and (dates := _dates(table, options)):
+        return dates
+    unit, why = stated_unit("time", header, table, options), ""
+    if unit is None and role != "stamp" and (dates := _dates(table, options)):
+        ticks, seconds = np.diff(values), np.diff(dates.seconds)
+        both = (ticks > 1e-30) & np.isfinite(seconds) | (ticks == 0) & (seconds == 0)
+        if ticks[both].any():
+            unit = nearest_unit("time", seconds[both].sum() / ticks[both].sum())
+            why = f", going by {table.layout.headers[dates.column].text!r}" if unit else ""
+    unit = unit or assumed_unit("time", header, "s", report)
+    return Elapsed(scaled(values, unit), column, f"in {unit.symbol}{why}", per_step)
+
+
+def _dates(table: Table, options: Options) -> Elapsed | None:
+    """The column of date stamps in seconds, if there is one and it can be read."""
+    column = table.roles.get("stamp")
+    if column is None:
+        return None
+    if column in table.texts:
+        try:
+            seconds = stamps(table.texts[column], options.dates)
+        except InputError:
+            return None
+        return Elapsed(seconds, column, "as date stamps, counted from the first")
+    values = table.numbers[column]
+    first = values[np.isfinite(values).argmax()]
+    for least, most, size, name in _EPOCHS:
+        if least < first < most:
+            # A date in days carries rounding errors of several microseconds.
+            seconds = np.round((values - first) * size, 4 if size == DAY else 6)
+            return Elapsed(seconds, column, f"as {name}, counted from the first")
+    return None
+
+
+def _with_dates(time: Elapsed, table: Table, options: Options) -> Elapsed:
+    """Let the date stamps complete a time of day, or replace a time that starts again with each step."""
+    restarts = time.per_step or (np.diff(time.seconds[np.isfinite(time.seconds)]) < 0).any()
+    is_clock = time.column in table.texts
+    dates = _dates(table, options) if restarts or is_clock else None
+    if dates is None or (np.isnan(dates.seconds) & np.isfinite(time.seconds)).mean() > 0.1:
+        return time
+    known = dates.seconds[np.isfinite(dates.seconds)]
+    if not (known % DAY).any():  # Dates alone, with the time of day in the other column.
+        if is_clock and not time.per_step and known.any() and np.nanmax(time.seconds, initial=0) < DAY:
+            seconds = time.seconds + dates.seconds
+            if (np.diff(seconds[np.isfinite(seconds)]) < DAY).all() or restarts:
+                return Elapsed(seconds, time.column, "as the time of day, with its date")
+        return time
+    if not restarts:
+        return time
+    # Stamps in whole seconds would lump together rows that are a tenth of a second apart.
+    lumped = (np.diff(dates.seconds) == 0) & (np.diff(time.seconds) > 0)
+    if lumped.sum() > 0.05 * len(lumped):
+        return Elapsed(time.seconds, time.column, time.how, per_step=True)
+    return dates

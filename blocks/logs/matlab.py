@@ -1,0 +1,96 @@
+"""Tables in MATLAB files: vectors of one length, side by side in a struct or in the file itself."""
+
+import io
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...graph.errors import InputError, suggest
+from .header import parse_header
+from .layout import MOST_COLUMNS, layout_of
+from .numerals import OUT_OF_RANGE
+from .options import Options
+from .roles import CLOCKS, assign
+from .table import Table
+
+Vectors = dict[str, np.ndarray]
+
+
+def read_matlab(data: bytes, options: Options) -> Table:
+    groups = dict(_groups(_load(data), ""))
+    if not groups:
+        raise InputError(
+            "the file holds no numeric vectors of one length. MATLAB's table objects cannot be read.",
+            "Save time, current and voltage as vectors, or use writetable.",
+        )
+    if options.sheet is not None:
+        if options.sheet not in groups:
+            cause = f"there is no struct or matrix {options.sheet!r}."
+            raise InputError(cause, suggest(options.sheet, filter(None, groups)))
+        groups = {options.sheet: groups[options.sheet]}
+    layouts = {path: layout_of([*map(parse_header, vectors)], options) for path, vectors in groups.items()}
+    most = max(layout.roles_found for layout in layouts.values())
+    path, *rivals = [path for path, layout in layouts.items() if layout.roles_found == most]
+    if rivals and path:
+        mend = f"Set the option sheet. {suggest('', [path, *rivals], 'They')}"
+        raise InputError(f"the file holds {1 + len(rivals)} separate logs.", mend)
+
+    vectors = list(groups[path].values())
+    sample = [[str(vector[row]) for vector in vectors] for row in range(min(len(vectors[0]), 200))]
+    roles = assign(layouts[path].headers, options.columns, sample)
+    form = f"MATLAB variable {path}" if path else "MATLAB vectors"
+    table = Table(layouts[path], roles, np.arange(1, len(vectors[0]) + 1), {}, form=form)
+    role_of = {column: role for role, column in roles.items()}
+    for i, vector in enumerate(vectors):
+        if role_of.get(i) == "state" or (role_of.get(i) in CLOCKS and not _is_numeric(vector)):
+            table.texts[i] = [str(cell).strip() for cell in vector]
+        elif _is_numeric(vector):
+            values = vector.astype(float)
+            table.numbers[i] = np.where(np.abs(values) < OUT_OF_RANGE, values, np.nan)
+        elif i in role_of:
+            cause = f"{layouts[path].headers[i].text!r} does not hold real numbers."
+            raise InputError(cause, f"Set the option columns to {role_of[i]}=NAME.")
+    return table
+
+
+def _load(data: bytes) -> dict[str, Any]:
+    if data.startswith(b"MATLAB 7.3"):
+        raise InputError("this is a MATLAB 7.3 (HDF5) file, which cannot be read.", "Save it with -v7.")
+    from scipy.io import loadmat
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return loadmat(io.BytesIO(data), simplify_cells=True)
+    except Exception as error:  # SciPy raises whatever its parser meets in a damaged file.
+        raise InputError(f"the MATLAB file is damaged ({error}).", "Save it again.") from None
+
+
+def _groups(value: Any, path: str) -> Iterator[tuple[str, Vectors]]:
+    """Everything that could be a table, under the name that it has in MATLAB."""
+    if isinstance(value, dict):
+        fields = {name: item for name, item in value.items() if not name.startswith("__")}
+        vectors = {name: item for name, item in fields.items() if _dimensions(item) == 1}
+        lengths = Counter(len(item) for item in vectors.values() if len(item) > 1)
+        for length, count in lengths.most_common(1):
+            if count > 1:
+                yield path, {name: item for name, item in vectors.items() if len(item) == length}
+        for name, item in fields.items():
+            yield from _groups(item, f"{path}.{name}".lstrip("."))
+    elif isinstance(value, list):
+        for number, item in enumerate(value, 1):
+            yield from _groups(item, f"{path}({number})")
+    elif _dimensions(value) == 2 and _is_numeric(value) and 2 <= min(value.shape) <= MOST_COLUMNS:
+        columns = value.T if len(value) >= len(value.T) else value
+        yield path, {f"column {number}": column for number, column in enumerate(columns, 1)}
+
+
+def _dimensions(value: Any) -> int:
+    return value.ndim if isinstance(value, np.ndarray) else 0
+
+
+def _is_numeric(vector: np.ndarray) -> bool:
+    return vector.dtype.kind in "biuf"

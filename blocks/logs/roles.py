@@ -1,0 +1,111 @@
+"""Which column is the time, which the current, the voltage and the state."""
+
+from collections.abc import Mapping, Sequence
+
+from ...graph.errors import InputError, suggest
+from .header import Header
+from .vocabulary import state_of, vocabulary, words
+
+# Besides the total time, a log may have a date stamp, and a time that starts again with each step.
+CLOCKS = ("time", "stamp", "step_time")
+
+
+def candidates(headers: Sequence[Header], named: Mapping[str, str]) -> dict[str, list[int]]:
+    """For each role that some column could have, those columns, best first."""
+    known = vocabulary()
+    found = {
+        role: sorted(
+            (i for i, header in enumerate(headers) if header.key in names and _unit_fits(header, role)),
+            key=lambda i: names.index(headers[i].key),
+        )
+        for role, names in known.names.items()
+    }
+    # Maccor's "Step (Sec)" is a time, and everyone's "Step" is a count.
+    found["step_time"] += [i for i, h in enumerate(headers) if h.key == "step" and h.measures("time")]
+    if not any(found[clock] for clock in CLOCKS):
+        found["time"] = _guessed(headers, "time")
+    found["current"] = found["current"] or _guessed(headers, "current")
+    # With no current beside it, a "u [V]" is more likely a plant's input than a cell's voltage.
+    if found["current"] or "current" in named:
+        found["voltage"] = found["voltage"] or _guessed(headers, "voltage")
+    for role, name in named.items():
+        chosen = _called(name, headers)
+        found = {other: [i for i in columns if i not in chosen] for other, columns in found.items()}
+        found[role] = chosen
+    return {role: columns for role, columns in found.items() if columns}
+
+
+def assign(
+    headers: Sequence[Header], named: Mapping[str, str], sample: Sequence[Sequence[str]]
+) -> dict[str, int]:
+    """The column of each role, or an error if a name is not there or two columns fit equally well."""
+    found = candidates(headers, named)
+    texts = [header.text for header in headers if header.text]
+    for role, name in named.items():
+        if role not in found and name.lower() != "none":
+            taken = _called(name, headers)
+            cause = f"{name!r} is given two roles." if taken else f"there is no column {name!r} for {role}."
+            raise InputError(cause, suggest(name, texts, "The columns"))
+    if not any(clock in found for clock in CLOCKS):
+        mend = f"Set the option columns to time=NAME. {suggest('', texts, 'The columns')}"
+        raise InputError("no column is known to be the time.", mend)
+    if "state" not in named:
+        found["state"] = [
+            i for i in found.get("state", []) if any(state_of(row[i]) for row in sample if i < len(row))
+        ]
+    for role in ("time", "current", "voltage"):
+        first, *others = [headers[i] for i in found.get(role, [])] or [None]
+        if first and others and _are_rivals(first, others[0], role):
+            numbers = [i + 1 for i in found[role][:2]]
+            raise InputError(
+                f"the {role} could be {first.text!r} (column {numbers[0]}) "
+                f"or {others[0].text!r} (column {numbers[1]}).",
+                f"Set the option columns to {role}={numbers[0]}, {role}={numbers[1]} or {role}=none.",
+            )
+    return {role: columns[0] for role, columns in found.items() if columns}
+
+
+def _unit_fits(header: Header, role: str) -> bool:
+    """`T [°C]` is no time, and neither is a `Test` with no unit."""
+    if header.key == "test" or (header.key == "t" and header.stated):
+        return header.measures("time") or ":" in header.stated
+    return header.unit is None or header.measures("time" if role in CLOCKS else role)
+
+
+def _guessed(headers: Sequence[Header], role: str) -> list[int]:
+    """Columns with the role's symbol, or else with its unit or its word in a longer name."""
+    known = vocabulary()
+    keys = {header.key for header in headers}
+    pair = all(keys.intersection(symbols) for symbols in known.symbols.values())
+    by_symbol = [
+        i
+        for i, header in enumerate(headers)
+        if header.key in known.symbols.get(role, [])
+        and (header.measures(role) or (header.unit is None and (pair or header.stated)))
+    ]
+    return by_symbol or [
+        i
+        for i, header in enumerate(headers)
+        if (header.measures(role) or (role in words(header.name) and not header.stated))
+        and known.decoys.isdisjoint(words(header.name))
+    ]
+
+
+def _called(name: str, headers: Sequence[Header]) -> list[int]:
+    """The columns that a user means by a header, by a header's name alone, or by a number from 1."""
+    wanted = " ".join(name.split())
+    if wanted.lower() == "none":
+        return []
+    return (
+        [i for i, header in enumerate(headers) if header.text == wanted]
+        or [i for i, header in enumerate(headers) if header.text.lower() == wanted.lower()]
+        or [i for i in range(len(headers)) if str(i + 1) == wanted]
+        or [i for i, header in enumerate(headers) if header.key and header.key == "".join(words(wanted))]
+    )
+
+
+def _are_rivals(first: Header, second: Header, role: str) -> bool:
+    """Whether only their order tells two columns apart. One quantity in two units is no rivalry."""
+    if first.key == second.key:
+        return first.stated == second.stated
+    return first.key not in vocabulary().names[role]

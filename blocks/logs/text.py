@@ -1,0 +1,124 @@
+"""Tables in delimited text."""
+
+import csv
+import io
+import re
+from itertools import chain, islice
+
+import numpy as np
+
+from ...graph.errors import InputError
+from ...graph.files.disk import encoding_of
+from .layout import MOST_PREAMBLE, Layout, find_layout
+from .options import DELIMITERS, Options
+from .report import at_line
+from .table import Gatherer, Table
+
+BATCH = 1 << 18  # characters
+SAMPLE = 200  # rows
+
+
+def read_delimited(data: bytes, options: Options) -> Table:
+    encoding = options.encoding or encoding_of(data)
+    try:
+        stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
+        head = list(islice(stream, MOST_PREAMBLE + SAMPLE))
+    except (LookupError, ValueError):
+        mend = "Set the option encoding to a name such as utf-8, utf-16, cp1252 or gbk."
+        raise InputError(f"the file cannot be read as {encoding!r} text.", mend) from None
+    if not any(map(str.strip, head)):
+        raise InputError("the file is empty.", "Export the log again.")
+    head[0] = head[0].removeprefix("\ufeff")
+
+    layout, delimiter = _find_layout(head, options)
+    body = head[layout.start :]
+    # Logs begin at rest, with whole numbers, so the sample also takes rows from further down.
+    sample = [*body[: SAMPLE // 2], *body[SAMPLE // 2 :: max(1, len(body) // SAMPLE)]]
+    with at_line(layout.line):
+        usual_mark = {",": ".", ";": ","}.get(delimiter)
+        gatherer = Gatherer(layout, [split(line, delimiter) for line in sample], options, usual_mark)
+
+    line, last = layout.start + 1, []
+    for batch in chain([body], iter(lambda: stream.readlines(BATCH), [])):
+        if not _add_quickly(gatherer, batch, line, delimiter):
+            gatherer.add_rows([split(text, delimiter) for text in batch], line)
+        line, last = line + len(batch), [*last, *batch[-12:]][-12:]
+
+    separator = next(name for name, mark in DELIMITERS.items() if mark == delimiter)
+    table = gatherer.finish(f"{encoding} text, {separator}-separated")
+    if _ends_early(last):
+        table.warnings.append(f"The file seems to be cut off in the middle of a number (line {line - 1}).")
+    return table
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of one line. A quote never reaches into the next, so a stray one costs only its own row."""
+    line = line.replace("\0", "").replace("\x1a", "")
+    if delimiter == " ":  # A unit in brackets stays with its name, and a time of day with its date.
+        return re.findall(r"\d+[-/.]\d+[-/.]\d+ \d+:\S+|\S+(?: [(\[]\S*[)\]])?", line)
+    if '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line.rstrip("\n")], delimiter=delimiter, skipinitialspace=True), [])
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def _find_layout(head: list[str], options: Options) -> tuple[Layout, str]:
+    """The layout under the delimiter that makes the most sense of the file."""
+    given = options.delimiter and DELIMITERS.get(options.delimiter, options.delimiter)
+    found: list[tuple[Layout, str]] = []
+    for lines in (head[:SAMPLE], head):
+        for delimiter in [given] if given else DELIMITERS.values():
+            # Spaces are the last resort: they also split the sentences of a preamble.
+            if delimiter == " " and any(layout.roles_found > 1 for layout, _ in found):
+                continue
+            if any(delimiter in line for line in lines):
+                layout = find_layout([split(line, delimiter) for line in lines], options)
+                found += [(layout, delimiter)] if layout else []
+        if len(head) <= SAMPLE or any(layout.is_complete for layout, _ in found):
+            break
+    if not found:
+        raise InputError(
+            "there is no table here: no line of column names with rows of numbers below it.",
+            "Give a cycler's text, Excel or MATLAB export, or set the options header and delimiter.",
+        )
+    return max(found, key=lambda pair: pair[0].merit)
+
+
+def _add_quickly(gatherer: Gatherer, batch: list[str], first_line: int, delimiter: str) -> bool:
+    """Let NumPy's parser take a batch, if all its rows are regular."""
+    if not batch or not batch[0].strip() or gatherer.width < gatherer.fewest:
+        return False
+    kinds = ["U1"] * gatherer.width  # One character shows whether an unwanted cell is empty.
+    wanted = [i for i in (*gatherer.as_numbers, *gatherer.as_text) if i < gatherer.width]
+    for i in wanted:
+        kinds[i] = "f8" if gatherer.is_plain[i] and i not in gatherer.as_text else "O"
+    try:
+        rows = np.loadtxt(
+            batch,
+            dtype=[(str(i), kind) for i, kind in enumerate(kinds)],
+            delimiter=None if delimiter == " " else delimiter,
+            comments=None,
+            quotechar='"',
+            ndmin=1,
+        )
+    except ValueError:
+        return False
+    outside = [*range(gatherer.indent), *range(gatherer.most, gatherer.width)]
+    if len(rows) != len(batch) or any((rows[str(i)] != "").any() for i in outside):
+        return False
+    columns = {i: rows[str(i)] if kinds[i] == "f8" else rows[str(i)].tolist() for i in wanted}
+    # A row of bare separators fails as numbers, but passes where every column is taken as text.
+    if "f8" not in kinds and not all(line.strip(f'{delimiter}" \n') for line in batch):
+        return False
+    gatherer.add_columns(columns, np.arange(first_line, first_line + len(batch)))
+    return True
+
+
+def _ends_early(last: list[str]) -> bool:
+    """Whether the last line has no end, and fewer decimals than every line just before it."""
+    if len(last) < 12 or last[-1].endswith("\n"):
+        return False
+    ends = [re.search(r"(\.\d*)?$", line.rstrip()[-40:]) for line in last]
+    *before, final = [len(end[0]) if end else 0 for end in ends]
+    return len(set(before)) == 1 and final < before[0]
