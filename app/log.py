@@ -62,9 +62,12 @@ def log(
 
 def _check_target(out: Path, file: Path) -> None:
     try:
-        is_folder, is_input = out.is_dir(), out.exists() and file.exists() and out.samefile(file)
-    except OSError as error:
-        raise InputError(f"the file cannot be written: {error.strerror}.", "", Place(out)) from None
+        target = out.resolve()  # absent/../log.csv does not exist until the writer makes the folder.
+        is_folder, is_input = target.is_dir(), target.exists() and file.exists() and target.samefile(file)
+    except (OSError, RuntimeError) as error:  # A loop of links is a RuntimeError before Python 3.13.
+        raise InputError(
+            f"the file cannot be written: {error}.", "Choose another place.", Place(out)
+        ) from None
     if is_folder or is_input:
         cause = "this is a folder." if is_folder else "this is the log itself, which would be lost."
         raise InputError(cause, "Give --out the name of another file.", Place(out))
@@ -88,9 +91,8 @@ def _ranges(found: "Measurements") -> list[str]:
     spans = [f"{found.time[0]:.10g} to {found.time[-1]:.10g} s"]
     others = dict(found.columns)
     for name in ("current", "voltage"):
-        values = others.pop(name, None)
-        span = None if values is None else f"{values.min():.6g} to {values.max():.6g} {found.units[name]}"
-        spans.append(span or f"no {name} (the option columns can name it)")
+        if (values := others.pop(name, None)) is not None:
+            spans.append(f"{values.min():.6g} to {values.max():.6g} {found.units[name]}")
     return [f"Range: {', '.join(spans)}.", *([f"Other columns: {', '.join(others)}."] if others else [])]
 
 

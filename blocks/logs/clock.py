@@ -13,10 +13,12 @@ from ...graph.errors import InputError
 DAY = 86400
 
 _TIME = (
-    r"(?P<a>\d{1,9}):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,](?P<fraction>\d{1,30})|:(?P<ms>\d{1,3}))?"
+    r"(?P<a>\d{1,9}):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,](?P<fraction>\d{1,30})|:(?P<ms>\d{3}))?"
     r" ?(?P<half>[ap]m)?"
 )
-_DURATION = re.compile(rf"(?:(?P<days>\d{{1,5}})(?: ?d(?:ays?)?,? *|[-. ] *))?{_TIME}", re.IGNORECASE)
+# Of four fields, 1:02:03:04 begins with days, and 1:02:03:004 ends with milliseconds.
+_DAYS = r"(?P<days>\d{1,5})(?: ?d(?:ays?)?,? *|[-. ] *|:(?=\d+:\d+:\d\d?(?!\d)))"
+_DURATION = re.compile(rf"(?:{_DAYS})?{_TIME}", re.IGNORECASE)
 _STAMP = re.compile(
     r"(?P<date>(?:\d{1,4}|[a-z]{3,9})[-/. ](?:\d\d?|[a-z]{3,9})(?:[-/.]|,? )\d{1,4})"
     rf"(?:(?:[t_]|,? +){_TIME} ?(?:z|utc|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?)?",
@@ -85,7 +87,7 @@ def _time_of_day(found: re.Match[str], in_minutes: bool = False) -> float:
         a = a % 12 + (12 if found["half"].lower() == "pm" else 0)
     whole = 60 * a + b if in_minutes else 3600 * a + 60 * b + c
     # Through text, so that 0:00:01.1 is the very same number as 1.1.
-    return float(f"{whole}.{found['fraction'] or (found['ms'] or '').zfill(3)}")
+    return float(f"{whole}.{found['fraction'] or found['ms'] or 0}")
 
 
 def _zone(found: re.Match[str]) -> int:

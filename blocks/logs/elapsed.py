@@ -1,13 +1,13 @@
 """Choosing among a log's clocks, and turning the best one into seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...graph.errors import InputError
 from .clock import DAY, durations, is_stamp, stamps
 from .options import Options
-from .report import Report
+from .report import Report, counted, listed
 from .roles import CLOCKS
 from .scales import assumed_unit, nearest_unit, scaled, stated_unit
 from .table import Table
@@ -39,7 +39,7 @@ def elapsed_time(table: Table, options: Options, report: Report) -> Elapsed:
     time = _read(role, table, options, report)
     may_replace = "stamp" in table.roles and role != "stamp" and "time" not in options.columns
     if may_replace and (time.per_step or table.layout.headers[time.column].key == "time"):
-        time = _with_dates(time, table, options)
+        time = _with_dates(time, table, options, report)
     report.decisions.append(f"Time: {table.layout.headers[time.column].text!r} {time.how}.")
     return time
 
@@ -89,10 +89,10 @@ def _dates(table: Table, options: Options) -> Elapsed | None:
     return None
 
 
-def _with_dates(time: Elapsed, table: Table, options: Options) -> Elapsed:
+def _with_dates(time: Elapsed, table: Table, options: Options, report: Report) -> Elapsed:
     """Let the date stamps complete a time of day, or replace a time that starts again with each step."""
     restarts = time.per_step or (np.diff(time.seconds[np.isfinite(time.seconds)]) < 0).any()
-    is_clock = time.column in table.texts
+    is_clock = time.column in table.texts and not any(map(is_stamp, table.texts[time.column][:10]))
     dates = _dates(table, options) if restarts or is_clock else None
     if dates is None or (np.isnan(dates.seconds) & np.isfinite(time.seconds)).mean() > 0.1:
         return time
@@ -107,6 +107,13 @@ def _with_dates(time: Elapsed, table: Table, options: Options) -> Elapsed:
         return time
     # Stamps in whole seconds would lump together rows that are a tenth of a second apart.
     lumped = (np.diff(dates.seconds) == 0) & (np.diff(time.seconds) > 0)
-    if lumped.sum() > 0.05 * len(lumped):
-        return Elapsed(time.seconds, time.column, time.how, per_step=True)
-    return dates
+    if lumped.sum() <= 0.05 * len(lumped):
+        return dates
+    ticks = np.diff(time.seconds)
+    pauses = table.lines[1:][np.diff(dates.seconds) - np.where(ticks < 0, time.seconds[1:], ticks) > 61]
+    if len(pauses):
+        report.warnings.append(
+            f"The date stamps show {counted(len(pauses), 'pause')} (before {listed(pauses)}) that the step "
+            "times leave out. To use the stamps, set the option columns to time=NAME."
+        )
+    return replace(time, per_step=True)

@@ -22,7 +22,6 @@ _CLOSED = {
     b"\x00\x01\x00\x00Standard ": "an Arbin .res database",
     b"PAR1": "a Parquet file",
     b"\x89HDF": "an HDF5 file",
-    b"%PDF": "a PDF document",
 }
 
 
@@ -35,7 +34,7 @@ def read_table(path: Path, options: Options) -> Table:
     if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI"):
         return read_matlab(data, options)
     for mark, kind in _CLOSED.items():
-        if data.startswith(mark) and (b"\0" in data[:4096] or not mark.isalpha()):
+        if data.startswith(mark) and b"\0" in data[:4096]:
             raise InputError(f"this is {kind}, which cannot be read.", "Export the log as text or Excel.")
     if options.sheet is not None:
         raise InputError("this is a text file, which has no sheets.", "Leave out the option sheet.")

@@ -11,6 +11,7 @@ from .roles import CLOCKS, candidates
 from .vocabulary import Maker, maker_of
 
 MOST_PREAMBLE = 10_000  # lines
+MOST_CELLS = 60_000  # looked at in the search for a header
 MOST_COLUMNS = 2_000
 
 Row = Sequence[str]
@@ -48,17 +49,19 @@ def find_layout(rows: Sequence[Row], options: Options) -> Layout | None:
         return _without_header(rows, options)
     if options.header is not None:
         return _with_header(rows, options.header - 1, options) if options.header <= len(rows) else None
-    best, data_rows = None, 0
+    best, data_rows, cells = None, 0, 0
     for index, row in enumerate(rows):
         names, values = _count(row)
         if names >= 2 and names > values:
-            layout, data_rows = _with_header(rows, index, options), 0
-            if best is None or layout.merit > best.merit:
-                best = layout
-        data_rows += values >= 2
-        if (best and best.is_complete) or (data_rows > 100 and (best is None or best.roles_found)):
+            layout = _with_header(rows, index, options)
+            # Of headers stacked with no data between them, the records' is the lowest.
+            stacked = data_rows == 0 and layout.roles_found > 1
+            if best is None or layout.merit > best.merit or (stacked and layout.merit == best.merit):
+                best, data_rows = layout, 0
+        data_rows, cells = data_rows + (values >= 2), cells + len(row)
+        if cells > MOST_CELLS or (best and best.is_complete and data_rows):
             break
-    return best if best and (best.has_data or best.roles_found) else _without_header(rows, options) or best
+    return best if best and (best.has_data or best.roles_found) else _without_header(rows, options)
 
 
 def layout_of(headers: list[Header], options: Options) -> Layout:

@@ -1,7 +1,8 @@
 """Tables in MATLAB files: vectors of one length, side by side in a struct or in the file itself."""
 
-import io
-import warnings
+import pickle
+import subprocess
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -17,6 +18,11 @@ from .roles import CLOCKS, assign
 from .table import Table
 
 Vectors = dict[str, np.ndarray]
+
+_LOADER = """
+import io, pickle, sys, scipy.io
+pickle.dump(scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), simplify_cells=True), sys.stdout.buffer)
+"""
 
 
 def read_matlab(data: bytes, options: Options) -> Table:
@@ -59,14 +65,12 @@ def read_matlab(data: bytes, options: Options) -> Table:
 def _load(data: bytes) -> dict[str, Any]:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("this is a MATLAB 7.3 (HDF5) file, which cannot be read.", "Save it with -v7.")
-    from scipy.io import loadmat
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return loadmat(io.BytesIO(data), simplify_cells=True)
-    except Exception as error:  # SciPy raises whatever its parser meets in a damaged file.
-        raise InputError(f"the MATLAB file is damaged ({error}).", "Save it again.") from None
+    # Some damaged files crash SciPy's compiled parser, so it gets a process of its own.
+    child = subprocess.run([sys.executable, "-P", "-c", _LOADER], input=data, capture_output=True)
+    if child.returncode:
+        reason = child.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200] or "it is damaged"
+        raise InputError(f"the MATLAB file cannot be read ({reason}).", "Save it again, with -v7.")
+    return pickle.loads(child.stdout)
 
 
 def _groups(value: Any, path: str) -> Iterator[tuple[str, Vectors]]:

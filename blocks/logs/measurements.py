@@ -52,7 +52,7 @@ class Measurements:
             raise InputError(cause, "Use a longer dt, or check the unit of the log's time.")
         position = (self.time - self.time[0]) / dt
         nearest = np.rint(position)
-        rounding = 1e-9 + 4 * np.spacing(np.abs(self.time[[0, -1]]).max()) / dt
+        rounding = 1e-6 + 4 * np.spacing(np.abs(self.time[[0, -1]]).max()) / dt
         return np.where(np.abs(position - nearest) <= rounding, nearest, position)
 
 

@@ -49,15 +49,19 @@ def numbers(cells: Sequence[str], decimal: str) -> np.ndarray:
 
 
 def decimal_marks(columns: Sequence[Sequence[str]], usual: str | None) -> list[str]:
-    """Each column's decimal mark: what its own cells show, else what the other columns show."""
+    """Each column's decimal mark: what its own cells show, else what the other columns show.
+
+    `usual` settles a comma that nothing else does. A point is then always a decimal point.
+    """
     shown = [_mark_shown(cells) for cells in columns]
-    common = max(".,", key=shown.count) if any(shown) else usual
-    if common is None:
-        for cell in (cell for cells in columns for cell in cells):
-            if "," in cell and _EITHER.fullmatch(cell):
-                cause = f"the comma in {cell!r} could mark decimals or thousands."
-                raise InputError(cause, "Set the option decimal to comma or point.")
-    return [mark or common or "." for mark in shown]
+    common = max(".,", key=shown.count)
+    doubtful = [cell for cells in columns for cell in cells if "," in cell and _EITHER.fullmatch(cell)]
+    if doubtful and not any(shown):
+        if usual is None:
+            cause = f"the comma in {doubtful[0]!r} could mark decimals or thousands."
+            raise InputError(cause, "Set the option decimal to comma or point.")
+        common = usual
+    return [mark or common for mark in shown]
 
 
 def _mark_shown(cells: Iterable[str]) -> str | None:

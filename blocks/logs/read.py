@@ -13,7 +13,7 @@ from .options import Options
 from .report import Report, at_line, counted, listed
 from .scales import in_amperes, in_volts
 from .sign import directions, discharge_positive
-from .table import RAGGED, SUMMARY, Table
+from .table import RAGGED, Table
 from .timeline import joined_steps, never_falling, report_gaps, row_order
 
 Rows = np.ndarray | slice
@@ -90,6 +90,8 @@ def _interpret(table: Table, options: Options) -> Measurements:
             options.sign,
             report,
         )
+    for role in sorted({"current", "voltage"} - signals.keys() - options.columns.keys()):
+        report.decisions.append(f"No column is known to be the {role}. The option columns can name one.")
     report_gaps(time, signals.get("current"), lines, report)
 
     units = {name: {"current": "A", "voltage": "V"}[name] for name in signals}
@@ -109,8 +111,7 @@ def _readable_rows(table: Table, elapsed: Elapsed, report: Report) -> Rows:
             cause = f"{len(ragged):,} of {len(ragged) + len(good):,} rows do not fit the header."
             raise InputError(cause, "Keep one table in a file, or set the options header and delimiter.")
     for reason, lines in table.skipped.items():
-        said = report.decisions if reason == SUMMARY else report.warnings
-        said.append(f"Dropped {counted(len(lines), 'row')} {reason} ({listed(lines)}).")
+        report.warnings.append(f"Dropped {counted(len(lines), 'row')} {reason} ({listed(lines)}).")
     if good.all():
         return slice(None)
 

@@ -22,6 +22,8 @@ def candidates(headers: Sequence[Header], named: Mapping[str, str]) -> dict[str,
     }
     # Maccor's "Step (Sec)" is a time, and everyone's "Step" is a count.
     found["step_time"] += [i for i, h in enumerate(headers) if h.key == "step" and h.measures("time")]
+    if found["stamp"]:  # Beside date stamps, a bare T is the temperature.
+        found["time"] = [i for i in found["time"] if headers[i].text != "T"]
     if not any(found[clock] for clock in CLOCKS):
         found["time"] = _guessed(headers, "time")
     found["current"] = found["current"] or _guessed(headers, "current")
@@ -54,12 +56,12 @@ def assign(
             i for i in found.get("state", []) if any(state_of(row[i]) for row in sample if i < len(row))
         ]
     for role in ("time", "current", "voltage"):
-        first, *others = [headers[i] for i in found.get(role, [])] or [None]
-        if first and others and _are_rivals(first, others[0], role):
+        best = [headers[i] for i in found.get(role, [])[:2]]
+        if len(best) == 2 and _are_rivals(best[0], best[1], role):
             numbers = [i + 1 for i in found[role][:2]]
             raise InputError(
-                f"the {role} could be {first.text!r} (column {numbers[0]}) "
-                f"or {others[0].text!r} (column {numbers[1]}).",
+                f"the {role} could be {best[0].text!r} (column {numbers[0]}) "
+                f"or {best[1].text!r} (column {numbers[1]}).",
                 f"Set the option columns to {role}={numbers[0]}, {role}={numbers[1]} or {role}=none.",
             )
     return {role: columns[0] for role, columns in found.items() if columns}

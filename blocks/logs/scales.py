@@ -48,9 +48,10 @@ def in_volts(values: np.ndarray, table: Table, options: Options, report: Report)
         report.decisions.append(f"Voltage: {header.text!r} in V, going by its size.")
         return values
     unit = unit or assumed_unit("voltage", header, "mV" if level > MOST_VOLTS else "V", report)
-    if level * unit.size > MOST_VOLTS and "voltage" not in options.units:
+    is_odd = level * unit.size > MOST_VOLTS or (unit.symbol == "mV" and 0.5 < level < MOST_CELL_VOLTS)
+    if is_odd and "voltage" not in options.units:
         report.warnings.append(
-            f"The voltage is about {level * unit.size:.0f} V. {_mend('voltage', 'If not, set')}"
+            f"The voltage is about {level * unit.size:.4g} V. {_mend('voltage', 'If not, set')}"
         )
     report.decisions.append(f"Voltage: {header.text!r} in {unit.symbol}.")
     return scaled(values, unit)
@@ -85,6 +86,8 @@ def in_amperes(
 
 
 def scaled(values: np.ndarray, unit: Unit) -> np.ndarray:
+    if unit.size == 1:
+        return values
     # Dividing by 1000 rounds once, where multiplying by 0.001 rounds twice.
     return values * unit.size if unit.size >= 1 else values / round(1 / unit.size)
 

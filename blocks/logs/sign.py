@@ -1,6 +1,6 @@
 """Making positive current mean discharge, from a state column, a maker's habit or the voltage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,7 +53,7 @@ def discharge_positive(
         evidence = what_voltage_says(time, by_state, voltage)
         if evidence.sign < 0 and evidence.strength >= FAIR:
             report.warnings.append("The voltage contradicts the state column. Check the sign of the current.")
-        return by_state + 0.0
+        return by_state
 
     evidence = what_voltage_says(time, current, voltage)
     if given:
@@ -63,11 +63,12 @@ def discharge_positive(
         if by_state is not None and by_state.min() < 0 < by_state.max():
             report.warnings.append("The option sign overrules the state column, which has both directions.")
     else:
-        _refuse_unsigned(current, evidence, maker, report)
+        if evidence.both_ways and _has_one_sign(current) and (direction is None or not direction.any()):
+            _suspect_unsigned(maker, report)
         sign, why = _weigh(_expected(current, direction, maker), evidence, voltage is not None, report)
     turned = "" if sign > 0 else " It is turned, so that positive is discharge."
     report.decisions.append(f"Sign: in the file, positive is {_MEANING[sign]}, {why}.{turned}")
-    return sign * current + 0.0  # Adding zero turns -0.0 into 0.0.
+    return current if sign > 0 else 0.0 - current  # Unlike -current, this makes no -0.0.
 
 
 def what_voltage_says(time: np.ndarray, current: np.ndarray, voltage: np.ndarray | None) -> Evidence:
@@ -83,7 +84,11 @@ def what_voltage_says(time: np.ndarray, current: np.ndarray, voltage: np.ndarray
     steps = steps[~((now * before > 0) & (np.abs(now) < np.abs(before)))]
     clear = steps[np.abs(answers[steps]) > max(3 * noise, 2e-4 * typical(voltage))]
     if 2 * len(clear) >= len(steps) > 0:
-        return _from_steps(-answers[clear] / jumps[clear])
+        resistances = -answers[clear] / jumps[clear]
+        evidence = _from_steps(resistances)
+        if _turns_unseen(time, evidence.sign * current, answers, is_step, typical(resistances)):
+            return replace(evidence, both_ways=True)
+        return evidence
     return _from_trend(time, current, voltage, noise)
 
 
@@ -100,6 +105,22 @@ def _from_steps(resistances: np.ndarray) -> Evidence:
     )
     strength = STRONG if len(agreeing) >= max(3, 4 * len(others)) else FAIR
     return Evidence(sign, strength, words, both_ways=opposed >= max(2, 0.05 * len(resistances)))
+
+
+def _turns_unseen(
+    time: np.ndarray, current: np.ndarray, answers: np.ndarray, is_step: np.ndarray, resistance: float
+) -> bool:
+    """Whether the voltage leaps as if a steady current had changed direction, that is by about 2 R I."""
+    if not _has_one_sign(current):
+        return False
+    rows = np.flatnonzero(answers[1:-1] * current[1:-2] > 0) + 1
+    rows = rows[~(is_step[rows - 1] | is_step[rows] | is_step[rows + 1])]
+    rows = rows[time[rows + 1] - time[rows] < 3 * (time[rows] - time[rows - 1])]  # A pause is no turn.
+    leap, size = np.abs(answers[rows]), np.abs(current[rows])
+    around = np.maximum(np.abs(answers[rows - 1]), np.abs(answers[rows + 1]))
+    return bool(
+        ((size > 0.1 * np.abs(current).max()) & (leap > resistance * size) & (leap > 3 * around)).any()
+    )
 
 
 def _from_trend(time: np.ndarray, current: np.ndarray, voltage: np.ndarray, noise: float) -> Evidence:
@@ -178,7 +199,7 @@ def _signed_by_state(current: np.ndarray, direction: np.ndarray) -> np.ndarray |
     # A row that ends a step may have a state of its own, and still carries that step's current.
     marked = direction != 0
     last_marked = np.maximum.accumulate(np.where(marked, np.arange(len(direction)), marked.argmax()))
-    return np.abs(current) * direction[last_marked]
+    return np.where(direction[last_marked] > 0, np.abs(current), 0.0 - np.abs(current))
 
 
 def _warn_of_unmarked(current: np.ndarray, direction: np.ndarray, lines: np.ndarray, report: Report) -> None:
@@ -190,11 +211,9 @@ def _warn_of_unmarked(current: np.ndarray, direction: np.ndarray, lines: np.ndar
         )
 
 
-def _refuse_unsigned(current: np.ndarray, evidence: Evidence, maker: Maker | None, report: Report) -> None:
-    if evidence.both_ways and _has_one_sign(current):
-        cause = "current never changes sign, but the voltage shows both charge and discharge."
-        if maker and maker.is_own:
-            report.warnings.append(f"The {cause}")
-        else:
-            mend = "Set the option columns to state=NAME of the column that tells them apart, or the option sign."
-            raise InputError(f"the {cause}", mend)
+def _suspect_unsigned(maker: Maker | None, report: Report) -> None:
+    cause = "current never changes sign, but the voltage seems to show both charge and discharge."
+    if maker is None or maker.unsigned:
+        mend = "Set the option columns to state=NAME of a column that tells them apart, or the option sign."
+        raise InputError(f"the {cause}", mend)
+    report.warnings.append(f"The {cause}")

@@ -7,14 +7,17 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...graph.errors import InputError
+from ...graph.errors import InputError, Place
 from .clock import is_clock
-from .layout import Layout, Row, is_value
+from .header import parse_header
+from .layout import MOST_COLUMNS, Layout, Row, is_value
 from .numerals import OUT_OF_RANGE, decimal_marks, is_number, numbers
 from .options import DECIMALS, Options
 from .roles import CLOCKS, assign
+from .vocabulary import is_summary_label
 
-SUMMARY = "that sum up a step or a cycle"
+SUMMARY = "with a summary of other rows"
+HEADER = "with the header again"
 RAGGED = "with more or fewer cells than the others"
 
 
@@ -71,8 +74,10 @@ class Gatherer:
         for line, row in enumerate(rows, first_line):
             if not any(row):
                 continue
-            if any(row[: self.indent]):
+            if any(row[: self.indent]) or is_summary_label(row[0]):
                 self.table.skipped.setdefault(SUMMARY, []).append(line)
+            elif self._repeats_header(row, line):
+                self.table.skipped.setdefault(HEADER, []).append(line)
             elif len(row) < self.fewest or any(row[self.most :]):
                 self.table.skipped.setdefault(RAGGED, []).append(line)
             else:
@@ -102,6 +107,19 @@ class Gatherer:
         commas = any(self.marks[i] == "," for i in self.as_numbers)
         self.table.form = f"{form}, decimal commas" if commas else form
         return self.table
+
+    def _repeats_header(self, row: Row, line: int) -> bool:
+        """Whether a row is the header once more. Under another header, the rows would be misread."""
+        if any(map(is_value, row[:MOST_COLUMNS])):
+            return False
+        again = [parse_header(cell) for cell in row[:MOST_COLUMNS]]
+        first = {i: self.layout.headers[i] for i in self.roles.values()}
+        if all(i < len(again) and again[i].text == header.text for i, header in first.items()):
+            return True
+        if len({header.key for header in again} & {header.key for header in first.values()}) > 1:
+            cause, mend = "a second table begins here, with other columns.", "Keep one table in a file."
+            raise InputError(cause, mend, Place(line=line))
+        return False
 
     def _bounds(self, sample: Sequence[Row]) -> tuple[int, int]:
         """The fewest and the most cells of a row whose cells can be trusted to be under their headers."""

@@ -13,9 +13,13 @@ from .layout import MOST_PREAMBLE, Layout, find_layout
 from .options import DELIMITERS, Options
 from .report import at_line
 from .table import Gatherer, Table
+from .vocabulary import is_summary_label
 
 BATCH = 1 << 18  # characters
 SAMPLE = 200  # rows
+
+_DIGIT_FIRST = re.compile(r'(^|[\t;,|"]) *[-+]?\d')
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 
 
 def read_delimited(data: bytes, options: Options) -> Table:
@@ -28,14 +32,17 @@ def read_delimited(data: bytes, options: Options) -> Table:
         raise InputError(f"the file cannot be read as {encoding!r} text.", mend) from None
     if not any(map(str.strip, head)):
         raise InputError("the file is empty.", "Export the log again.")
+    if len(_CONTROL.findall("".join(line[:500] for line in head[:20]))) > 20:
+        raise InputError("this is not text, a workbook or a MATLAB file.", "Export the log as text or Excel.")
     head[0] = head[0].removeprefix("\ufeff")
+    _join_wrapped_names(head)
 
     layout, delimiter = _find_layout(head, options)
     body = head[layout.start :]
     # Logs begin at rest, with whole numbers, so the sample also takes rows from further down.
     sample = [*body[: SAMPLE // 2], *body[SAMPLE // 2 :: max(1, len(body) // SAMPLE)]]
     with at_line(layout.line):
-        usual_mark = {",": ".", ";": ","}.get(delimiter)
+        usual_mark = "," if delimiter == ";" else None
         gatherer = Gatherer(layout, [split(line, delimiter) for line in sample], options, usual_mark)
 
     line, last = layout.start + 1, []
@@ -46,7 +53,7 @@ def read_delimited(data: bytes, options: Options) -> Table:
 
     separator = next(name for name, mark in DELIMITERS.items() if mark == delimiter)
     table = gatherer.finish(f"{encoding} text, {separator}-separated")
-    if _ends_early(last):
+    if _ends_early(last) and line - 1 in table.lines[-1:]:
         table.warnings.append(f"The file seems to be cut off in the middle of a number (line {line - 1}).")
     return table
 
@@ -61,6 +68,13 @@ def split(line: str, delimiter: str) -> list[str]:
     else:
         cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
+
+
+def _join_wrapped_names(head: list[str]) -> None:
+    """Put on one line a header whose quoted names hold line breaks. The other lines keep their numbers."""
+    for i in range(min(len(head) - 1, SAMPLE)):
+        if head[i].count('"') % 2 and re.match(r'[^"\d\t;,]{1,30}"([\t;,]|$)', head[i + 1]):
+            head[i : i + 2] = "\n", f"{head[i].rstrip()} {head[i + 1]}"
 
 
 def _find_layout(head: list[str], options: Options) -> tuple[Layout, str]:
@@ -89,7 +103,7 @@ def _add_quickly(gatherer: Gatherer, batch: list[str], first_line: int, delimite
     """Let NumPy's parser take a batch, if all its rows are regular."""
     if not batch or not batch[0].strip() or gatherer.width < gatherer.fewest:
         return False
-    kinds = ["U1"] * gatherer.width  # One character shows whether an unwanted cell is empty.
+    kinds = ["O"] + ["U1"] * (gatherer.width - 1)  # One character shows whether an unwanted cell is empty.
     wanted = [i for i in (*gatherer.as_numbers, *gatherer.as_text) if i < gatherer.width]
     for i in wanted:
         kinds[i] = "f8" if gatherer.is_plain[i] and i not in gatherer.as_text else "O"
@@ -108,8 +122,10 @@ def _add_quickly(gatherer: Gatherer, batch: list[str], first_line: int, delimite
     if len(rows) != len(batch) or any((rows[str(i)] != "").any() for i in outside):
         return False
     columns = {i: rows[str(i)] if kinds[i] == "f8" else rows[str(i)].tolist() for i in wanted}
-    # A row of bare separators fails as numbers, but passes where every column is taken as text.
-    if "f8" not in kinds and not all(line.strip(f'{delimiter}" \n') for line in batch):
+    # Empty rows, headers and summaries fail as numbers, but would pass in columns that are taken as text.
+    if kinds[0] == "O" and any(map(is_summary_label, set(rows["0"].tolist()))):
+        return False
+    if "f8" not in kinds and not all(map(_DIGIT_FIRST.search, batch)):
         return False
     gatherer.add_columns(columns, np.arange(first_line, first_line + len(batch)))
     return True

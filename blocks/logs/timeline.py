@@ -63,7 +63,7 @@ def never_falling(time: np.ndarray, lines: np.ndarray, report: Report) -> np.nda
     usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
     time, shifts = time.copy(), np.zeros(len(time))
     strays, restarts = [], []
-    for row in falls:
+    for row in falls.tolist():
         if time[row] >= time[row - 1]:
             continue  # It was mended with the fall before it.
         if stray := _stray_rows(time, row, usual):
@@ -90,6 +90,11 @@ def report_gaps(time: np.ndarray, current: np.ndarray | None, lines: np.ndarray,
     """Warn of intervals far longer than those around them. A change of logging rate is no gap."""
     steps = np.diff(time)
     sample = steps[:: len(steps) // 10_000 + 1]
+    if len(steps) > 20 and (sample == 0).mean() > 0.4:
+        report.warnings.append(
+            f"{counted(int((steps == 0).sum()), 'row')} of {len(time):,} repeat the time before. "
+            "The stamps may be too coarse: of the rows with one time, only the last counts."
+        )
     if len(steps) < 3 or not sample.any():
         return
     long = np.flatnonzero(steps > GAP * np.median(sample[sample > 0]))

@@ -24,6 +24,7 @@ class Maker:
     headers: list[list[str]]
     preamble: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
+    unsigned: bool = False
 
     @property
     def is_own(self) -> bool:
@@ -37,6 +38,7 @@ class Vocabulary:
     symbols: dict[str, list[str]]
     decoys: set[str]
     temperature: re.Pattern[str]
+    summaries: set[str]
     states: dict[str, str]
     units: dict[str, Unit]
     makers: list[Maker]
@@ -51,6 +53,7 @@ def vocabulary() -> Vocabulary:
         symbols=data["symbols"],
         decoys=set(data["decoys"]),
         temperature=re.compile(data["temperature"]),
+        summaries=set(data["summaries"]),
         states={word: state for state, spellings in data["states"].items() for word in spellings},
         units={
             spelling.lower(): Unit(symbol, kind, entry.get("size", 1.0))
@@ -64,7 +67,7 @@ def vocabulary() -> Vocabulary:
 
 def words(text: str) -> list[str]:
     """The lower-case words and numbers of a text."""
-    return re.findall(r"[^\W_]+", text.lower())
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).lower())
 
 
 def unit_of(text: str) -> Unit | None:
@@ -90,6 +93,10 @@ def state_of(text: str) -> str | None:
     states = vocabulary().states
     said = {states[word] for word in words(text) if word in states}
     return said.pop() if len(said) == 1 else None
+
+
+def is_summary_label(cell: str) -> bool:
+    return cell.strip(" :").lower() in vocabulary().summaries
 
 
 def maker_of(headers: Iterable[str], preamble: str) -> Maker | None:

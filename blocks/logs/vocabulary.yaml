@@ -35,6 +35,10 @@ decoys:
 # The first column whose whole name fits this pattern is called `temperature`.
 temperature: (aux_|cell_|battery_|surface_|log_?)?(temp|temperature|temperatur)(_?t?0*1|_measured|_cell)?|t_?1
 
+# A row that begins with one of these sums up other rows.
+summaries: [total, totals, subtotal, sum, summary, average, avg, mean, median, min, minimum, max, maximum,
+            summe, mittelwert, 合计, 平均]
+
 # What a state column says. A text counts if one of its words is here.
 states:
   discharge: [d, dch, dchg, dis, disch, dischg, dsg, dsch, discharge, discharging, ccd, cccvd, cpd, crd,
@@ -95,13 +99,14 @@ units:
     rpm: {}
 
 # A maker is known by a phrase above the header, or by all the headers of one of its lists.
-# `units` are what it writes when its header gives none.
+# `units` are what it writes when its header gives none. `unsigned` says that it may leave out the sign.
 makers:
   - name: Battery Data Format
     sign: charge_positive
     headers: [[test time second, current ampere], [test time millisecond], [test time / s, current / a]]
   - name: Maccor
     sign: charge_positive
+    unsigned: true
     preamble: [today's date, maccor]
     headers: [[rec#], [cyc#], [dpt time], [cycle c], [amp-hr, amps]]
   - name: BioLogic
@@ -122,6 +127,7 @@ makers:
     headers: [[prog time], [program duration], [ahaccu], [whaccu], [programmdauer]]
   - name: Neware
     sign: charge_positive
+    unsigned: true
     preamble: [neware]
     headers:
       [[datapoint, total time], [datapoint, cumulative time], [dchg. cap.], [record id, realtime],
@@ -133,6 +139,7 @@ makers:
     headers: [[data point, test time], [test time, step index, cycle index], [test time, charge capacity]]
   - name: Landt
     sign: charge_positive
+    unsigned: true
     headers: [[testtime, systime], [channel index, test time]]
   - name: battflow
     sign: discharge_positive
