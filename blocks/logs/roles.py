@@ -90,6 +90,7 @@ def _guessed(headers: Sequence[Header], role: str) -> list[int]:
         for i, header in enumerate(headers)
         if (header.measures(role) or (role in words(header.name) and not header.stated))
         and known.decoys.isdisjoint(words(header.name))
+        and {"time", "current", "voltage"}.intersection(words(header.name)) <= {role}
     ]
 
 

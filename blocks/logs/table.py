@@ -55,7 +55,7 @@ class Gatherer:
         self.as_numbers = [
             i
             for i, header in enumerate(headers)
-            if i not in self.as_text and header.text and (i in self.roles.values() or _is_numeric(cells[i]))
+            if i not in self.as_text and (i in self.roles.values() or (header.text and _is_numeric(cells[i])))
         ]
         if options.decimal:
             self.marks = [DECIMALS[options.decimal]] * len(headers)

@@ -139,6 +139,11 @@ def test_columns_by_number_without_a_header(read, refusal):
     assert_is_the_test(read(text, columns={"time": 2, "current": 3, "voltage": 1}, units=units))
 
 
+def test_a_column_without_a_name_can_be_chosen(read):
+    text = table("time_s,,voltage_V", "{t},{i},{v}")
+    assert_is_the_test(read(text, columns={"current": 2}, units={"current": "A"}))
+
+
 def test_options_overrule_the_headers(read):
     text = table("time_s,current_A,voltage_V,uhr,shunt", "0,9,{v},{min},{ma}")
     columns, units = {"time": "UHR", "current": "shunt"}, {"time": "min", "current": "mA"}
