@@ -19,12 +19,10 @@ def log(
     file: Annotated[Path, Argument(help="A cycler's export: text, Excel or MATLAB.")],
     out: Annotated[Path | None, Option(metavar="CSV", help="Write time_s,current_A,voltage_V here.")] = None,
     columns: Annotated[
-        list[str] | None,
-        Option(metavar="ROLE=NAME", help="The column of time, current, voltage or state. Repeatable."),
+        list[str] | None, Option(metavar="ROLE=NAME", help="The column of time, current, voltage or state. Repeatable.")
     ] = None,
     units: Annotated[
-        list[str] | None,
-        Option(metavar="ROLE=UNIT", help="The file's unit of time, current or voltage. Repeatable."),
+        list[str] | None, Option(metavar="ROLE=UNIT", help="The file's unit of time, current or voltage. Repeatable.")
     ] = None,
     sign: Annotated[str | None, Option(help="In the file: discharge_positive or charge_positive.")] = None,
     sheet: Annotated[str | None, Option(help="A workbook's sheet, or a MATLAB variable.")] = None,
@@ -65,9 +63,7 @@ def _check_target(out: Path, file: Path) -> None:
         target = out.resolve()  # absent/../log.csv does not exist until the writer makes the folder.
         is_folder, is_input = target.is_dir(), target.exists() and file.exists() and target.samefile(file)
     except (OSError, RuntimeError) as error:  # A loop of links is a RuntimeError before Python 3.13.
-        raise InputError(
-            f"the file cannot be written: {error}.", "Choose another place.", Place(out)
-        ) from None
+        raise InputError(f"the file cannot be written: {error}.", "Choose another place.", Place(out)) from None
     if is_folder or is_input:
         cause = "this is a folder." if is_folder else "this is the log itself, which would be lost."
         raise InputError(cause, "Give --out the name of another file.", Place(out))
@@ -79,9 +75,7 @@ def _pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
         role, _, value = text.partition("=")
         if not value.strip():
             example = "current=mA" if flag == "--units" else "'current=I [A]'"
-            raise InputError(
-                f"{text!r} is not a pair.", f"Write it like {flag} {example}.", Place(label=flag)
-            )
+            raise InputError(f"{text!r} is not a pair.", f"Write it like {flag} {example}.", Place(label=flag))
         pairs[role.strip().lower()] = value.strip()
     return pairs
 

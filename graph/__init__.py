@@ -1,0 +1,41 @@
+"""The framework: diagrams, their results, and all that a block is declared with. It knows nothing of batteries."""
+
+from .block.base import Block, constraint, output
+from .block.fields import param, scratch, state, table
+from .block.model import Model
+from .block.part import Part
+from .block.ports import (
+    AmpereHours,
+    Amperes,
+    Bundle,
+    Farads,
+    Fraction,
+    Hertz,
+    Kelvins,
+    Matrix,
+    Metres,
+    Moles,
+    Ohms,
+    Port,
+    Ports,
+    Same,
+    SamePerSecond,
+    SameTimesSeconds,
+    Seconds,
+    Vector,
+    Volts,
+    Watts,
+    Wired,
+)
+from .block.random import Random
+from .diagram import Diagram, Simulation, load
+from .errors import BattflowError, InputError, Interrupted, OutOfRange, RunError
+from .result import Result
+
+__all__ = [
+    "AmpereHours", "Amperes", "BattflowError", "Block", "Bundle", "Diagram", "Farads", "Fraction", "Hertz",
+    "InputError", "Interrupted", "Kelvins", "Matrix", "Metres", "Model", "Moles", "Ohms", "OutOfRange", "Part",
+    "Port", "Ports", "Random", "Result", "RunError", "Same", "SamePerSecond", "SameTimesSeconds", "Seconds",
+    "Simulation", "Vector", "Volts", "Watts", "Wired", "constraint", "load", "output", "param", "scratch",
+    "state", "table",
+]  # fmt: skip

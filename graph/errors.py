@@ -80,9 +80,7 @@ def located(place: Place, subject: str = "") -> Iterator[None]:
         error.problems = [
             problem
             if problem.place != NOWHERE
-            else replace(
-                problem, place=place, cause=f"{subject}: {problem.cause}" if subject else problem.cause
-            )
+            else replace(problem, place=place, cause=f"{subject}: {problem.cause}" if subject else problem.cause)
             for problem in error.problems
         ]
         raise
@@ -106,13 +104,14 @@ class Problems:
         except InputError as error:
             self.found += error.problems
 
+    def error(self) -> InputError:
+        error = InputError(self.found[0].cause)
+        error.problems = sorted(dict.fromkeys(self.found), key=lambda p: (str(p.place.file), p.place.line or 0))
+        return error
+
     def raise_any(self) -> None:
         if self.found:
-            error = InputError(self.found[0].cause)
-            error.problems = sorted(
-                dict.fromkeys(self.found), key=lambda p: (str(p.place.file), p.place.line or 0)
-            )
-            raise error
+            raise self.error()
 
 
 def suggest(word: object, choices: Iterable[str], what: str = "The choices") -> str:

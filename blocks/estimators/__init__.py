@@ -1,0 +1,1 @@
+"""Blocks that estimate states and parameters."""

@@ -102,8 +102,7 @@ def _with_header(rows: Sequence[Row], index: int, options: Options) -> Layout:
         start = below.pop(0) + 1
     needed = _needed(headers, options)
     has_data = any(
-        _count(rows[i])[1] >= 2
-        and all(column < len(rows[i]) and is_value(rows[i][column]) for column in needed)
+        _count(rows[i])[1] >= 2 and all(column < len(rows[i]) and is_value(rows[i][column]) for column in needed)
         for i in (below if len(needed) > 1 else below[:1])
     )
     preamble = "\n".join(" ".join(row)[:200] for row in rows[: min(index, 40)])
@@ -113,9 +112,7 @@ def _with_header(rows: Sequence[Row], index: int, options: Options) -> Layout:
 def _is_units_row(row: Row, headers: list[Header]) -> bool:
     if any(is_value(cell) and cell != "1" for cell in row):
         return False
-    return any(
-        Header("", header.name).with_unit(cell).stated for header, cell in zip(headers, row, strict=False)
-    )
+    return any(Header("", header.name).with_unit(cell).stated for header, cell in zip(headers, row, strict=False))
 
 
 def _without_header(rows: Sequence[Row], options: Options) -> Layout | None:

@@ -38,8 +38,7 @@ class Measurements:
         first_piece = np.searchsorted(cuts, np.arange(rows))
         share = np.diff(cuts)
         return {
-            name: np.add.reduceat(_filled(values)[source] * share, first_piece)
-            for name, values in self.columns.items()
+            name: np.add.reduceat(_filled(values)[source] * share, first_piece) for name, values in self.columns.items()
         }
 
     def _in_steps(self, dt: float) -> np.ndarray:

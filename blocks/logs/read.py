@@ -71,9 +71,7 @@ def _interpret(table: Table, options: Options) -> Measurements:
     rows, time = _timeline(table, elapsed, rows, report)
     lines = table.lines[rows]
 
-    raw = {
-        role: table.numbers[table.roles[role]][rows] for role in ("current", "voltage") if role in table.roles
-    }
+    raw = {role: table.numbers[table.roles[role]][rows] for role in ("current", "voltage") if role in table.roles}
     signals: dict[str, np.ndarray] = {}
     if "current" in raw:
         signals["current"] = in_amperes(raw["current"], time, rows, table, options, report)

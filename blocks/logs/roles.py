@@ -37,9 +37,7 @@ def candidates(headers: Sequence[Header], named: Mapping[str, str]) -> dict[str,
     return {role: columns for role, columns in found.items() if columns}
 
 
-def assign(
-    headers: Sequence[Header], named: Mapping[str, str], sample: Sequence[Sequence[str]]
-) -> dict[str, int]:
+def assign(headers: Sequence[Header], named: Mapping[str, str], sample: Sequence[Sequence[str]]) -> dict[str, int]:
     """The column of each role, or an error if a name is not there or two columns fit equally well."""
     found = candidates(headers, named)
     texts = [header.text for header in headers if header.text]
@@ -52,9 +50,7 @@ def assign(
         mend = f"Set the option columns to time=NAME. {suggest('', texts, 'The columns')}"
         raise InputError("no column is known to be the time.", mend)
     if "state" not in named:
-        found["state"] = [
-            i for i in found.get("state", []) if any(state_of(row[i]) for row in sample if i < len(row))
-        ]
+        found["state"] = [i for i in found.get("state", []) if any(state_of(row[i]) for row in sample if i < len(row))]
     for role in ("time", "current", "voltage"):
         best = [headers[i] for i in found.get(role, [])[:2]]
         if len(best) == 2 and _are_rivals(best[0], best[1], role):

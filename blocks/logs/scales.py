@@ -34,9 +34,7 @@ def nearest_unit(kind: str, size: float) -> Unit | None:
 
 
 def assumed_unit(role: str, header: Header, symbol: str, report: Report) -> Unit:
-    report.warnings.append(
-        f"{header.text!r} has no unit, and {symbol} is assumed. {_mend(role, 'If not, set')}"
-    )
+    report.warnings.append(f"{header.text!r} has no unit, and {symbol} is assumed. {_mend(role, 'If not, set')}")
     return next(unit for unit in units_of_kind(role) if unit.symbol == symbol)
 
 
@@ -50,20 +48,13 @@ def in_volts(values: np.ndarray, table: Table, options: Options, report: Report)
     unit = unit or assumed_unit("voltage", header, "mV" if level > MOST_VOLTS else "V", report)
     is_odd = level * unit.size > MOST_VOLTS or (unit.symbol == "mV" and 0.5 < level < MOST_CELL_VOLTS)
     if is_odd and "voltage" not in options.units:
-        report.warnings.append(
-            f"The voltage is about {level * unit.size:.4g} V. {_mend('voltage', 'If not, set')}"
-        )
+        report.warnings.append(f"The voltage is about {level * unit.size:.4g} V. {_mend('voltage', 'If not, set')}")
     report.decisions.append(f"Voltage: {header.text!r} in {unit.symbol}.")
     return scaled(values, unit)
 
 
 def in_amperes(
-    values: np.ndarray,
-    time: np.ndarray,
-    rows: np.ndarray | slice,
-    table: Table,
-    options: Options,
-    report: Report,
+    values: np.ndarray, time: np.ndarray, rows: np.ndarray | slice, table: Table, options: Options, report: Report
 ) -> np.ndarray:
     """The current of the table's `rows`, which have the given times."""
     header = table.layout.headers[table.roles["current"]]

@@ -118,9 +118,7 @@ def _turns_unseen(
     rows = rows[time[rows + 1] - time[rows] < 3 * (time[rows] - time[rows - 1])]  # A pause is no turn.
     leap, size = np.abs(answers[rows]), np.abs(current[rows])
     around = np.maximum(np.abs(answers[rows - 1]), np.abs(answers[rows + 1]))
-    return bool(
-        ((size > 0.1 * np.abs(current).max()) & (leap > resistance * size) & (leap > 3 * around)).any()
-    )
+    return bool(((size > 0.1 * np.abs(current).max()) & (leap > resistance * size) & (leap > 3 * around)).any())
 
 
 def _from_trend(time: np.ndarray, current: np.ndarray, voltage: np.ndarray, noise: float) -> Evidence:
@@ -136,9 +134,7 @@ def _from_trend(time: np.ndarray, current: np.ndarray, voltage: np.ndarray, nois
     return Evidence(-int(np.sign(change) * np.sign(passed.sum())), strength, words)
 
 
-def _weigh(
-    expected: tuple[int, str] | None, evidence: Evidence, has_voltage: bool, report: Report
-) -> tuple[int, str]:
+def _weigh(expected: tuple[int, str] | None, evidence: Evidence, has_voltage: bool, report: Report) -> tuple[int, str]:
     """The file's sign and the reason for it, from what is expected of it and what the voltage says."""
     if expected:
         sign, source = expected
@@ -151,24 +147,18 @@ def _weigh(
             raise InputError(f"{conflict}.", f"Set {_OPTION}")
         report.warnings.append(f"In this file {conflict}. The voltage is believed. If wrongly, set {_OPTION}")
     elif not has_voltage:
-        report.warnings.append(
-            f"With no voltage to check it by, positive is taken as discharge. If not, set {_OPTION}"
-        )
+        report.warnings.append(f"With no voltage to check it by, positive is taken as discharge. If not, set {_OPTION}")
         return 1, "by assumption"
     elif not evidence.sign:
         raise InputError(
             "neither the headers nor the voltage show which sign of current is discharge.", f"Set {_OPTION}"
         )
     elif evidence.strength < FAIR:
-        report.warnings.append(
-            f"The sign of the current rests on little: {evidence.words}. To be sure, set {_OPTION}"
-        )
+        report.warnings.append(f"The sign of the current rests on little: {evidence.words}. To be sure, set {_OPTION}")
     return evidence.sign, f"because {evidence.words}"
 
 
-def _expected(
-    current: np.ndarray, direction: np.ndarray | None, maker: Maker | None
-) -> tuple[int, str] | None:
+def _expected(current: np.ndarray, direction: np.ndarray | None, maker: Maker | None) -> tuple[int, str] | None:
     """The sign that the state column or the maker leads one to expect, and which of them."""
     if direction is not None:
         marked = current * direction

@@ -10,9 +10,7 @@ LONGEST_GLITCH = 5  # rows
 GAP = 5  # times as long as the intervals around it
 
 
-def row_order(
-    time: np.ndarray, voltage: np.ndarray | None, lines: np.ndarray, report: Report
-) -> np.ndarray | slice:
+def row_order(time: np.ndarray, voltage: np.ndarray | None, lines: np.ndarray, report: Report) -> np.ndarray | slice:
     """The rows to use, oldest first, and without a stretch that the file has twice."""
     steps = np.diff(time)
     falls = np.flatnonzero(steps < 0) + 1
@@ -102,9 +100,7 @@ def report_gaps(time: np.ndarray, current: np.ndarray | None, lines: np.ndarray,
     around = np.max([padded[long + 3 + offset] for offset in (-3, -2, -1, 1, 2, 3)], axis=0)
     gaps = long[steps[long] > GAP * around]
     if len(gaps):
-        held = (
-            "" if current is None else f", which counts {np.abs(current[gaps]) @ steps[gaps] / 3600:.3g} Ah"
-        )
+        held = "" if current is None else f", which counts {np.abs(current[gaps]) @ steps[gaps] / 3600:.3g} Ah"
         report.warnings.append(
             f"The time has {counted(len(gaps), 'gap')} of up to {steps[gaps].max():g} s "
             f"(before {listed(lines[gaps + 1])}). The last row is held across a gap{held}."

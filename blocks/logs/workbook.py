@@ -38,9 +38,7 @@ def read_workbook(data: bytes, options: Options) -> Table:
 
     # A sheet of statistics has the same names as the records, but fewer rows.
     best = max(sheets, key=lambda sheet: (sheet.layout.merit, len(sheet.rows)))
-    parts = [
-        sheet for sheet in sheets if sheet.layout.headers == best.layout.headers and sheet.layout.has_data
-    ]
+    parts = [sheet for sheet in sheets if sheet.layout.headers == best.layout.headers and sheet.layout.has_data]
     parts = parts or [best]
     if not all(_continues(*pair, options) for pair in pairwise(parts)):
         cause = f"{len(parts)} sheets hold separate logs."

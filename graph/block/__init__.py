@@ -1,0 +1,1 @@
+"""How a block is declared: its ports, parameters, state and units."""

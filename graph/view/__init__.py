@@ -1,0 +1,1 @@
+"""Pictures and files from a plan and its recording."""

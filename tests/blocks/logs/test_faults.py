@@ -45,9 +45,7 @@ def test_stamps_that_are_too_coarse(read):
     assert "too coarse" in read(with_times(*np.arange(50) // 10)).warnings[0]
 
 
-@pytest.mark.parametrize(
-    "row", ["2,,3.7", "2,n/a,3.7", "2,inf,3.7", "2,9.9e37,3.7", "Total,5,3.7", "2,1", "2,1,5,3,7"]
-)
+@pytest.mark.parametrize("row", ["2,,3.7", "2,n/a,3.7", "2,inf,3.7", "2,9.9e37,3.7", "Total,5,3.7", "2,1", "2,1,5,3,7"])
 def test_a_bad_row_is_dropped_and_reported(read, row):
     log = read(f"{HEADER}0,1,3.7\n1,1,3.7\n{row}\n3,1,3.7\n4,1,3.7\n")
     assert log.time.tolist() == [0, 1, 3, 4]

@@ -43,8 +43,7 @@ EXPORTS = {
     "arbin": table("Data_Point,Test_Time,Step_Time,Current,Voltage", "{n},{t},{step_t},{up},{v}"),
     "arbin days": table("Data Point,Test Time (s),Current (A),Voltage (V)", "{n},2:0{clock}.000,{up},{v}"),
     "maccor unsigned": table(
-        "Today's Date:\t1 May 2024\nRec#\tTestTime\tAmps\tVolts\tState",
-        "{n}\t  0d 0{clock}\t{size}\t{v}\t{letter}",
+        "Today's Date:\t1 May 2024\nRec#\tTestTime\tAmps\tVolts\tState", "{n}\t  0d 0{clock}\t{size}\t{v}\t{letter}"
     ),
     "maccor minutes": table("Rec#\tTest (Min)\tStep (Min)\tmAmps\tVolts", "{n}\t{min}\t0\t{ma}\t{v}"),
     "maccor no time unit": table(
@@ -52,13 +51,10 @@ EXPORTS = {
         "{n}\t{min}\t{size}\t{v}\t{letter}\t{date:%m/%d/%Y %I:%M:%S %p}",
     ),
     "biologic": table(
-        "EC-Lab ASCII FILE\nNb header lines : 4\nlim1_type   Time   Ecell\n"
-        "time/s\tcontrol/mA\t<Ewe>/V\t<I>/mA\t",
+        "EC-Lab ASCII FILE\nNb header lines : 4\nlim1_type   Time   Ecell\ntime/s\tcontrol/mA\t<Ewe>/V\t<I>/mA\t",
         "{t:.4E}\t7\t{v:.4E}\t{ma:.4E}",
     ).replace(".", ","),
-    "biologic stamps": table(
-        "Ns\ttime/s\tEcell/V\t|I|/A\tI/mA", "0\t{date:%m/%d/%Y %H:%M:%S}.000\t{v}\t{size}\t{ma}"
-    ),
+    "biologic stamps": table("Ns\ttime/s\tEcell/V\t|I|/A\tI/mA", "0\t{date:%m/%d/%Y %H:%M:%S}.000\t{v}\t{size}\t{ma}"),
     "basytec": table("~Basytec\n~\n~Time[h] DataSet Command U[V] I[A] State", "{h} {n} {word} {v} {up} 1"),
     "digatron": table(
         "Nominal Current, 3\n\0\nTime Stamp,Status,Prog Time,Voltage,Current,\n,,,[V],[mA],",
@@ -86,9 +82,7 @@ EXPORTS = {
     "month names": table("Date Time,Current (A),Voltage (V)", "{date:%d-%b-%y %I:%M:%S %p},{i},{v}"),
     "date beside time": table("Date,Time,Current (A),Voltage (V)", "{date:%d.%m.%Y},{date:%H:%M:%S},{i},{v}"),
     "unix": table("timestamp,pack_current_a,pack_voltage_v", "{unix},{i},{v}"),
-    "german": table("Zeit in ms;Strom in mA;Spannung in V", "{ms:_};{ma};{v}")
-    .replace(".", ",")
-    .replace("_", "."),
+    "german": table("Zeit in ms;Strom in mA;Spannung in V", "{ms:_};{ma};{v}").replace(".", ",").replace("_", "."),
     "chinese": table("总时间,电流(mA),电压(V),工步类型", "{clock},{ma},{v},{word}"),
     "thousands": table("time (ms),current (A),voltage (mV)", '"{ms:,}",{i},"{mv:,}"'),
     "capitals": table("TIME_S,CURRENT_MA,VOLTAGE_MV", "{t},{ma},{mv}"),

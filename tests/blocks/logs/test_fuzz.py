@@ -20,24 +20,7 @@ fuzz = settings(
 TIMES = ["time_s", "Time", "Test Time (h)", "Step Time", "Date", "Timestamp", "t"]
 CURRENTS = ["current_A", "Current", "I/mA", "Amps", "x"]
 OTHERS = ["voltage_V", "Voltage", "U[mV]", "State", "Capacity(Ah)", "Date", "Rec#", "Step (Sec)", "", "[V]"]
-ODD = [
-    "",
-    " ",
-    "nan",
-    "-inf",
-    "1e308",
-    "1e-320",
-    "1,5",
-    "1.234",
-    "1,234",
-    '"',
-    "D",
-    "C",
-    "12:30",
-    "0:0",
-    "\0",
-    "٣",
-]
+ODD = ["", " ", "nan", "-inf", "1e308", "1e-320", "1,5", "1.234", "1,234", '"', "D", "C", "12:30", "0:0", "\0", "٣"]
 
 numbers = st.integers(-3, 9).map(str) | st.floats(-5, 5).map(str)
 kinds = st.sampled_from(
@@ -111,8 +94,6 @@ def test_workbooks(read, workbook, rows, more):
 
 
 @fuzz
-@given(
-    st.sampled_from([b"", b"\xff\xfe", b"PK\x03\x04", b"\x1f\x8b", b"time_s,current_A\n0,1\n"]), st.binary()
-)
+@given(st.sampled_from([b"", b"\xff\xfe", b"PK\x03\x04", b"\x1f\x8b", b"time_s,current_A\n0,1\n"]), st.binary())
 def test_bytes(read, start, rest):
     check(read, start + rest)

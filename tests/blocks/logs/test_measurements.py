@@ -9,9 +9,7 @@ from battflow.graph.errors import InputError
 
 def resampled(time, current, dt):
     current = np.array(current, float)
-    return Measurements(
-        np.array(time, float), {"current": current, "voltage": 3.7 - 0.05 * current}
-    ).resample(dt)
+    return Measurements(np.array(time, float), {"current": current, "voltage": 3.7 - 0.05 * current}).resample(dt)
 
 
 @pytest.mark.parametrize("start", [0, 30, 281672.38, 1.7e9])

@@ -74,8 +74,6 @@ def test_braking_within_a_discharge_step_keeps_its_sign(read):
     assert np.array_equal(log.columns["current"], PULSES)
 
 
-@pytest.mark.parametrize(
-    "current", [PULSES, np.repeat([0, 2, -2.0], 10), np.repeat([0, 2] * 8 + [0, -1, 0.0], 5)]
-)
+@pytest.mark.parametrize("current", [PULSES, np.repeat([0, 2, -2.0], 10), np.repeat([0, 2] * 8 + [0, -1, 0.0], 5)])
 def test_an_unsigned_current_without_a_state_is_refused(refusal, current):
     assert "never changes sign" in refusal(cell_log(UNKNOWN, current, abs(current)))

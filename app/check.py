@@ -1,0 +1,54 @@
+"""`battflow check`"""
+
+from ..graph import load
+from ..graph.errors import Problems
+from ..graph.plan.network import Signal
+from ..graph.plan.planner import Plan
+from ..graph.plan.schedule import Call, Loop, schedule
+from .options import Case, DiagramName, Settings, Trust, read_settings
+from .terminal import print_table
+
+
+def check(diagram: DiagramName, case: Case = None, settings: Settings = None, trust: Trust = False) -> None:
+    """List every fault in a diagram and its cases, or else its order of work, port types and loops."""
+    loaded, given, problems = load(diagram, trust), read_settings(settings), Problems()
+    plan = loaded.plan(given, case)
+    for name in loaded.cases if case is None else []:
+        with problems.at():
+            loaded.plan(given, name)
+    if plan.steps is None and not plan.can_stop and not plan.root.inputs:
+        problems.add("nothing ends this run.", "Add a duration, such as duration: 10 s.", plan.root.place)
+    problems.raise_any()
+    print_plan(plan)
+
+
+def print_plan(plan: Plan) -> None:
+    nodes = plan.root.nodes()
+    length = "until it is stopped" if plan.steps is None else f"{plan.steps + 1:,} rows"
+    print(f"{plan.title or 'The diagram'}: no faults.")
+    print(f"{sum(not node.is_terminal for node in nodes)} blocks, dt = {plan.dt:g} s, {length}.")
+    print("\nEach step works out, in this order:")
+    # Show every loop, even one whose wires nothing records.
+    wired = {feed.signal for node in nodes for feed in node.feeds.values()}
+    order = schedule(plan.root, {*wired, *plan.recorded}, ("check", "done", "update"))
+    rows = []
+    for item in order.outputs:
+        calls = item.calls if isinstance(item, Loop) else [item]
+        remark = f"loop {order.loops.index(item) + 1}" if isinstance(item, Loop) else ""
+        rows += [row for call in calls for row in _rows(call, order.signals, remark)]
+    print_table(rows, "  ")
+    if updated := [call.node.path for call in order.closing if call.kind == "update"]:
+        print(f"It then records, and updates {', '.join(updated)}.")
+    print("\nAlgebraic loops:" if order.loops else "\nThere is no algebraic loop.")
+    for number, loop in enumerate(order.loops, start=1):
+        print(f"  {number}. {loop}")
+        print(f"     solved for {', '.join(tear.name for tear in loop.tears)}")
+
+
+def _rows(call: Call, needed: frozenset[Signal], remark: str) -> list[list[str]]:
+    node = call.node
+    rate = f"every {node.dt:g} s" if node.every > 1 else ""
+    if node.is_terminal and not node.is_inlet:
+        return []
+    kind = node.type_name or "input"
+    return [[signal.name, str(signal.type), kind, rate, remark] for signal in call.gives if signal in needed]

@@ -1,0 +1,63 @@
+"""The `battflow` command: its subcommands, and how their errors become exit statuses."""
+
+import logging
+import sys
+from functools import wraps
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import typer
+
+from ..graph import InputError, RunError
+from .browse import blocks, list_diagrams, new
+from .check import check
+from .log import log
+from .run import run
+
+COMMANDS = {"run": run, "check": check, "list": list_diagrams, "blocks": blocks, "new": new, "log": log}
+for _later in ("identify", "draw", "serve", "schema", "reproduce", "sweep", "fit"):
+    if find_spec(f"{__package__}.{_later}"):
+        COMMANDS[_later] = getattr(import_module(f".{_later}", __package__), _later)
+
+
+def _reporting(command: Any) -> Any:
+    @wraps(command)
+    def reported(*arguments: Any, **options: Any) -> None:
+        try:
+            command(*arguments, **options)
+        except (InputError, RunError) as error:
+            print(error, file=sys.stderr)
+            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+    return reported
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, since a progress bar replaces it while it shows."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr)
+
+
+app = typer.Typer(
+    help="Simulate block diagrams for battery estimation. Start with `battflow list`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _name, _command in COMMANDS.items():
+    app.command(_name)(_reporting(_command))
+
+
+@app.callback()
+def _before_any_command() -> None:
+    logger = logging.getLogger("battflow")
+    logger.handlers, logger.level = [_ToStandardError()], logging.INFO
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # A legacy console lacks Ω, and should show ? for it.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    app(prog_name="battflow")

@@ -1,0 +1,144 @@
+"""The equivalent-circuit cell, and the coulomb counter."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+
+from ...graph import AmpereHours, Amperes, Block, Fraction, InputError, OutOfRange, Vector, Volts, output, param, state
+from ...graph.block.settings import split_number
+from .curves import Curve, VoltageCurve
+from .files import read_cell
+
+CELL = "a cell file, or a bundled cell's name; its values are the defaults of the other parameters"
+
+
+class Rated(Block):
+    """A block that needs to know a cell's capacity."""
+
+    cell: Any = param(None, CELL)
+    capacity: AmpereHours = param(above=0)
+
+    @classmethod
+    def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
+        values = read_cell(settings.get("cell"))
+        for name in values.keys() - cls.fields.keys():
+            del values[name]
+        return values
+
+
+class CRate(Rated):
+    """Turns a C-rate into a current, for a cell: 1 draws its capacity in an hour.
+
+    y = capacity u / 1 h
+    """
+
+    @output
+    def y(self, u: Fraction) -> Amperes:
+        return self.capacity * u
+
+
+class CoulombCounter(Rated):
+    """State of charge from current alone.
+
+    soc[k+1] = soc[k] - dt current[k] / (3600 capacity)
+    """
+
+    efficiency: Fraction = param(1.0, "the share of a charging current that is stored", above=0, at_most=1)
+    soc0: Fraction = param(1.0, at_least=0, at_most=1)
+    soc: Fraction = state(output=True)
+
+    def setup(self) -> None:
+        self.soc = self.soc0
+
+    def drawn(self, current: float) -> float:
+        """The share of the capacity that leaves in one step."""
+        return current * (self.efficiency if current < 0 else 1.0) * self.dt / (3600 * self.capacity)
+
+    def update(self, current: Amperes) -> None:
+        self.soc -= self.drawn(current)
+
+
+class Circuit(CoulombCounter):
+    """An equivalent circuit: a voltage source, a series resistance, RC pairs and hysteresis.
+
+    voltage = ocv(soc) - r0 current - v1 - v2 - ... + hysteresis h
+    v1' = (r1 current - v1) / tau1,   h' = -hysteresis_rate |soc'| (h + sign(current))
+
+    Each step is exact for a held current. Resistances, time constants and hysteresis are numbers, or
+    tables such as {soc: [0, 0.5, 1], values: [...]}. Each has a live multiplier, such as `r0_scale`.
+    The hysteresis model is the one-state model of Plett (2004).
+    """
+
+    ocv: Annotated[VoltageCurve, "V"] = param(about="a table, or a formula in soc")
+    r0: Annotated[Curve, "ohm"] = param(0.0, at_least=0)
+    r: list[Annotated[Curve, "ohm"]] = param(about="the resistance of each RC pair", at_least=0, numbered=True)
+    tau: list[Annotated[Curve, "s"]] = param(about="the time constant of each pair", above=0, numbered=True)
+    c: list[Annotated[Curve, "F"]] = param(about="or else the capacitance of each", above=0, numbered=True)
+    hysteresis: Annotated[Curve, "V"] = param(0.0, "half the gap between charge and discharge", at_least=0)
+    hysteresis_rate: Fraction = param(0.0, "h moves 63 % of its way in 1 / rate of the capacity", at_least=0, live=True)
+    h0: Fraction = param(0.0, "1 after a long charge, -1 after a long discharge", at_least=-1, at_most=1)
+    voltage_error: Volts = param("10 mV", "the model's RMS error, which a filter takes as its default", above=0)
+    v: Annotated[Vector, "V"] = state(numbered=True)
+    h: Annotated[Vector, "1"] = state()
+
+    @classmethod
+    def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
+        values = read_cell(settings.get("cell"), "circuit")
+        for given, replaced in (("c", "tau"), ("tau", "c")):
+            if any(split_number(name)[0] == given for name in settings):
+                for name in [name for name in values if split_number(name)[0] == replaced]:
+                    del values[name]
+        return values
+
+    def setup(self) -> None:
+        super().setup()
+        if sorted([len(self.tau), len(self.c)]) != [0, len(self.r)]:
+            cause = f"its RC pairs have {len(self.r)} of r, {len(self.tau)} of tau and {len(self.c)} of c."
+            raise InputError(cause, "Give every pair its r and its tau (r1, tau1, ...), or every pair its r and its c.")
+        has_gap = bool(self.hysteresis.constant or self.hysteresis.values.any())
+        if has_gap and not self.hysteresis_rate:
+            raise InputError("it has a hysteresis but no hysteresis_rate.", "Add one; 10 to 100 is usual.")
+        self.v = np.zeros(len(self.r))
+        self.h = np.full(1 if self.hysteresis_rate else 0, self.h0)
+
+    def tuning(self) -> Mapping[str, Mapping[str, float]]:
+        return {
+            "soc": {"std": 0.2, "drift": 1e-5, "lower": 0.0, "upper": 1.0},
+            "h": {"std": 0.3, "drift": 1e-3, "lower": -1.0, "upper": 1.0},
+            **{f"v{pair + 1}": {"std": 0.01, "drift": 1e-4} for pair in range(len(self.r))},
+            "voltage": {"std": self.voltage_error},
+        }
+
+    def check(self) -> None:
+        # A little room, since a real cell's capacity is known only to a few percent.
+        if self.soc < -0.05:
+            raise OutOfRange("the cell is past empty. Draw less charge, or end the run with a Stop.")
+        if self.soc > 1.05:
+            raise OutOfRange("the cell is past full. Start from a lower soc0; positive current is discharge.")
+
+    @output
+    def open_circuit_voltage(self) -> Volts:
+        return self.ocv.at(self.soc)
+
+    @output
+    def voltage(self, current: Amperes) -> Volts:
+        voltage = self.ocv.at(self.soc) - self.r0.at(self.soc) * current
+        for pair in range(len(self.v)):
+            voltage -= self.v[pair]
+        if len(self.h):
+            voltage += self.hysteresis.at(self.soc) * self.h[0]
+        return voltage
+
+    def update(self, current: Amperes) -> None:
+        for pair in range(len(self.v)):
+            resistance = self.r[pair].at(self.soc)
+            tau = resistance * self.c[pair].at(self.soc) if len(self.c) else self.tau[pair].at(self.soc)
+            decay = math.exp(-self.dt / tau) if tau > 0 else 0.0
+            self.v[pair] = decay * self.v[pair] + (1 - decay) * resistance * current
+        drawn = self.drawn(current)
+        if len(self.h):
+            decay = math.exp(-abs(self.hysteresis_rate * drawn))
+            self.h[0] = decay * self.h[0] - math.copysign(1 - decay, current)
+        self.soc -= drawn

@@ -1,0 +1,1 @@
+BLOCKS: list[type] = []

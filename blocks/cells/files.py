@@ -1,0 +1,61 @@
+"""Cell files: a cell's values, each of which is the default of a block's parameter of the same name."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ...graph.block.settings import read_options, read_path, read_words
+from ...graph.errors import InputError, Place, located, suggest
+from ...graph.files.data import Entries, place_of
+from ...graph.files.reader import read_yaml
+from ...graph.files.scope import Scope
+from ...graph.files.spec import bundled_folder, check_format, find_file
+
+KEYS = ["format", "title", "about", "kind", "based_on", "parameters"]
+KINDS = {"circuit": "Circuit", "electrochemical": "SPM or DFN"}
+
+
+def bundled_cells() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((bundled_folder() / "cells").glob("*.yaml"))}
+
+
+def find_cell(cell: Any) -> Path:
+    """The file behind `cell:`, which is a bundled cell's name or a path."""
+    name, bundled = str(cell) if isinstance(cell, Path) else read_words(cell), bundled_cells()
+    if name in bundled:
+        return bundled[name]
+    path = read_path(cell)
+    if not path.suffix and not path.is_file():
+        raise InputError(f"there is no bundled cell or file named {name!r}.", suggest(name, bundled, "The cells"))
+    return find_file(path, name)
+
+
+def read_cell(cell: Any, kind: str | None = None) -> Entries:
+    """A cell's values, each with its line. `kind` is the kind of cell that the block needs."""
+    if cell is None:
+        return Entries()
+    scope = Scope(_parameters(find_cell(cell), kind, ()))
+    values = Entries.of(scope.written)
+    for name in values:
+        with located(place_of(values, name)):
+            values[name] = scope[name]
+    return values
+
+
+def _parameters(path: Path, kind: str | None, derived: tuple[Path, ...]) -> Entries:
+    if path.resolve() in derived:
+        raise InputError(f"{path.name} is based on itself.", "Base it on another cell.")
+    data = read_yaml(path)
+    if not isinstance(data, Entries) or not isinstance(data.get("parameters"), Mapping):
+        raise InputError("this is not a cell file.", "A cell file lists its values under parameters:.", Place(path))
+    check_format(data)
+    read_options(data, KEYS, "a cell file")
+    own_kind = data.get("kind", kind)
+    if kind and own_kind != kind:
+        mend = f"Use it with {KINDS[own_kind]}." if str(own_kind) in KINDS else suggest(own_kind, KINDS)
+        raise InputError(f"{path.name} is a cell of kind {own_kind}, and this block needs kind {kind}.", mend)
+    if "based_on" not in data:
+        return data["parameters"]
+    with located(place_of(data, "based_on")):
+        base = _parameters(find_cell(data["based_on"]), kind, (*derived, path.resolve()))
+    return Entries.of(base, data["parameters"])

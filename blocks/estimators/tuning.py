@@ -1,0 +1,73 @@
+"""Reading a filter's `estimate:` and `measure:` into a first guess, covariances and bounds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...graph import InputError, Model, Vector
+from ...graph.block.settings import read_options, read_quantities
+from ...graph.block.units import Unit
+from ...graph.block.variables import Variable
+from ...graph.errors import located
+from ...graph.files.data import place_of
+
+ESTIMATE_KEYS = ["start", "std", "drift", "lower", "upper"]
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """One number of each for every element of the filter's state."""
+
+    start: Vector
+    std: Vector
+    drift: Vector
+    lower: Vector
+    upper: Vector
+
+
+def _numbers(value: Any, unit: Unit | None, base: Vector, key: str) -> Vector:
+    """One number for each element. A percentage of a quantity that has a unit is a share of `base`."""
+    quantities = read_quantities(value)[0]
+    if len(quantities) not in (1, len(base)):
+        raise InputError(f"{key} has {len(quantities)} numbers.", f"Give one, or {len(base)}.")
+    if unit and unit.dimension and base.all() and all(str(quantity.unit) == "%" for quantity in quantities):
+        return np.abs(base) * [quantity.value / 100 for quantity in quantities]
+    numbers = np.resize([quantity.to(unit) for quantity in quantities], len(base))
+    if key in ("std", "drift") and not ((numbers >= 0) & (numbers < 1e150)).all():
+        raise InputError(f"{key} cannot be {numbers.min():g}.", "It is a standard deviation: finite, and 0 or more.")
+    return numbers
+
+
+def read_estimate(model: Model, vector: Mapping[str, Variable], estimate: Mapping[str, Any]) -> Tuning:
+    """What the diagram says comes first, then what the model suggests. Any other state is taken as known."""
+    columns = []
+    for name, variable in vector.items():
+        full = model.short_names.get(name, name)
+        with located(place_of(estimate, name), name):
+            given = read_options(estimate.get(name) or {}, ESTIMATE_KEYS, f"the estimate of {name}")
+            given = {**model.tuning.get(full, {}), **given}
+            start = _numbers(given.get("start", variable.start), variable.unit, variable.start, "start")
+            defaults: dict[str, Any] = {"std": 0.0, "drift": 0.0, "lower": variable.lower, "upper": variable.upper}
+            if full in model.knobs and "std" not in given:
+                defaults["std"] = 0.1 * np.abs(start)
+            std, drift, lower, upper = (_numbers(given.get(k, v), variable.unit, start, k) for k, v in defaults.items())
+            if not ((lower <= start) & (start <= upper) & np.isfinite(start)).all():
+                cause = f"it starts at {start[0]:g}, outside its bounds of {lower[0]:g} and {upper[0]:g}."
+                raise InputError(cause, "Change start, lower or upper.")
+        columns.append((start, std, drift, lower, upper))
+    return Tuning(*(np.concatenate(column) for column in zip(*columns, strict=True)))
+
+
+def read_measure(model: Model, measure: Mapping[str, Any]) -> Vector:
+    """The standard deviation of each measured number."""
+    deviations = []
+    for name, entry in measure.items():
+        with located(place_of(measure, name), name):
+            given = {**model.tuning.get(name, {}), **read_options(entry or {}, ["std"], f"the measurement {name}")}
+            if "std" not in given:
+                raise InputError("the filter does not know how noisy this is.", f"Write {name}: {{std: ...}}.")
+            port = model.outputs[name]
+            deviations.append(_numbers(given["std"], port.unit, np.zeros(port.size or 1), "std"))
+    return np.concatenate(deviations)

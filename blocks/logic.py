@@ -1,0 +1,159 @@
+"""Limits, switches and decisions."""
+
+import math
+from typing import Literal
+
+from ..graph import Block, InputError, Port, Ports, Same, SamePerSecond, Wired, constraint, output, param, state
+from ..graph.block.matrices import clip
+from .linear import check_limits
+
+
+class Saturation(Block):
+    """Keeps its input within limits.
+
+    y = clip(u, lower, upper)
+    """
+
+    elementwise = True
+    lower: Same = param(-math.inf, live=True)
+    upper: Same = param(math.inf, live=True)
+
+    def setup(self) -> None:
+        check_limits(self.lower, self.upper)
+
+    @output
+    def y(self, u: Same) -> Same:
+        return clip(u, self.lower, self.upper)
+
+
+class RateLimit(Block):
+    """Follows its input, no faster than it may.
+
+    y[k] = clip(u[k], y[k-1] - falling dt, y[k-1] + rising dt)
+    """
+
+    elementwise = True
+    rising: SamePerSecond = param(math.inf, at_least=0)
+    falling: SamePerSecond = param(math.inf, "a positive rate", at_least=0)
+    initial: Same | None = param(None, "the output before the first step; if left out, it starts at its input")
+    previous: Same = state()
+    started: float = state()
+
+    def setup(self) -> None:
+        if self.initial is not None:
+            self.previous, self.started = self.initial, 1.0
+
+    @output
+    def y(self, u: Same) -> Same:
+        if self.started < 0.5:
+            return u
+        return clip(u, self.previous - self.falling * self.dt, self.previous + self.rising * self.dt)
+
+    def update(self, u: Same) -> None:
+        self.previous, self.started = self.y(u), 1.0
+
+
+class DeadZone(Block):
+    """Gives nothing until its input leaves a band.
+
+    y = u - clip(u, lower, upper)
+    """
+
+    elementwise = True
+    lower: Same = param(live=True)
+    upper: Same = param(live=True)
+
+    def setup(self) -> None:
+        check_limits(self.lower, self.upper)
+
+    @output
+    def y(self, u: Same) -> Same:
+        return u - clip(u, self.lower, self.upper)
+
+
+class Relay(Block):
+    """A switch with hysteresis.
+
+    y = on once u >= upper, off once u <= lower, and as before in between
+    """
+
+    elementwise = True
+    lower: Same = param(0.0, live=True)
+    upper: Same = param(0.0, live=True)
+    on: float = param(1.0)
+    off: float = param(0.0)
+    starts_on: bool = param(False)
+    is_on: bool = state(False)
+
+    def ports(self, wired: Wired) -> Ports:
+        on, off = self.unit_of("on"), self.unit_of("off")
+        if on and off and on != off:
+            raise InputError(f"on is in {on} and off in {off}.", "Give both in one unit.")
+        return {"y": Port(on or off)}
+
+    def setup(self) -> None:
+        check_limits(self.lower, self.upper)
+        self.is_on = self.starts_on
+
+    def turns_on(self, u: float) -> bool:
+        return u >= self.upper or (self.is_on and u > self.lower)
+
+    @output
+    def y(self, u: Same) -> float:
+        return self.on if self.turns_on(u) else self.off
+
+    def update(self, u: Same) -> None:
+        self.is_on = self.turns_on(u)
+
+
+class Switch(Block):
+    """Passes one of two inputs.
+
+    y = if_true if condition else if_false
+    """
+
+    elementwise = True
+
+    @output
+    def y(self, condition: bool, if_true: Same, if_false: Same) -> Same:
+        return if_true if condition else if_false
+
+
+class Compare(Block):
+    """Tests its input against a threshold, which a wire may drive.
+
+    y = u > threshold, or another such test
+    """
+
+    elementwise = True
+    test: Literal[">", ">=", "<", "<=", "==", "!="] = param(">", "in quotes")
+    threshold: Same = param(0.0)
+
+    def setup(self) -> None:
+        self.if_equal = self.test in (">=", "<=", "==")
+        self.if_above, self.if_below = self.test in (">", ">=", "!="), self.test in ("<", "<=", "!=")
+
+    @output
+    def y(self, u: Same) -> bool:
+        return self.if_above if u > self.threshold else self.if_below if u < self.threshold else self.if_equal
+
+
+class Stop(Block):
+    """Ends the run. The row in which u is first true is the last."""
+
+    def done(self, u: bool) -> bool:
+        return u
+
+
+class Constraint(Block):
+    """Gives whatever value brings its input to `target`, within the same step.
+
+    y such that u(y) = target
+    """
+
+    elementwise = True
+    target: Same = param(0.0)
+
+    @constraint
+    def y(self, u: Same) -> float:
+        return u - self.target

@@ -1,0 +1,108 @@
+"""The block that plays a log into a diagram."""
+
+import logging
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...graph import Block, InputError, Matrix, Port, Ports, Seconds, Vector, Wired, load, output, param, table
+from ...graph.block.settings import read_options, read_path
+from ...graph.block.units import Unit, parse_unit
+from ...graph.errors import Place
+from ...graph.files.spec import find_file
+from .measurements import Measurements
+
+_OPTIONS = ("columns", "units", "sign", "sheet", "decimal", "encoding", "delimiter", "header", "dates")
+_OVERRIDE = "overrides what the reader works out; see `battflow log`"
+
+log = logging.getLogger("battflow")
+
+
+@lru_cache(maxsize=4)
+def _read(file: Path, version: tuple[int, int], options: tuple[tuple[str, Any], ...]) -> Measurements:
+    """Each version of a file is read once, however many runs use it."""
+    from .read import read_log
+
+    given: dict[str, Any] = {name: dict(value) if isinstance(value, tuple) else value for name, value in options}
+    measurements = read_log(file, **given)
+    for line in measurements.decisions:
+        log.info("%s: %s", Place(file), line)
+    for line in measurements.warnings:
+        log.warning("%s: %s", Place(file), line)
+    return measurements
+
+
+def _unit(text: str) -> Unit | None:
+    try:
+        return parse_unit(text) if text else None
+    except InputError:
+        return None
+
+
+class Log(Block):
+    """Plays a cycler's export, or any table over time.
+
+    The log's first row is at t = 0. Rows are resampled onto the step so that charge is conserved, and
+    a run with no duration ends with the log.
+    """
+
+    shared = (*Block.shared, "measurements")
+    port_names = ("", "current (A), voltage (V), and the other columns")
+    file: Path | None = param(None)
+    start: Seconds = param(0.0, "how much of the log to skip", at_least=0)
+    hold: bool = param(False, "keep the last row if the run is longer than the log")
+    simulate: dict[str, Any] | None = param(None, "{diagram, set}: with no file, play the outputs of this diagram")
+    columns: dict[str, str] | None = param(None, f"such as {{current: Amps}}; this and each below {_OVERRIDE}")
+    units: dict[str, str] | None = param(None, "such as {time: h}")
+    sign: str | None = param(None, "discharge_positive or charge_positive")
+    sheet: str | None = param(None)
+    decimal: str | None = param(None, "point or comma")
+    encoding: str | None = param(None)
+    delimiter: str | None = param(None)
+    header: int | None = param(None, "the line of the column names")
+    dates: str | None = param(None, "day_first or month_first")
+    samples: Matrix = table()
+    measurements: Measurements
+
+    def load(self) -> Measurements:
+        if self.file is None:
+            return self.simulated()
+        status = find_file(self.file, self.file.name).stat()
+        options = {name: value for name in _OPTIONS if (value := getattr(self, name)) is not None}
+        for name in options.keys() & {"columns", "units"}:
+            options[name] = tuple((role, str(value)) for role, value in options[name].items())
+        return _read(self.file, (status.st_mtime_ns, status.st_size), tuple(options.items()))
+
+    def simulated(self) -> Measurements:
+        if self.simulate is None or "diagram" not in read_options(self.simulate, ["diagram", "set"], "simulate"):
+            raise InputError("it has no file to read.", "Add file: my_log.csv.")
+        source, settings = self.simulate["diagram"], self.simulate.get("set")
+        diagram = load(find_file(read_path(source), str(source)))
+        if "simulate" in repr(diagram.spec.get("blocks")).replace("simulated", ""):
+            raise InputError("the diagram that it simulates has a simulated log of its own.", "Give that one a file.")
+        result = diagram.run(settings if isinstance(settings, dict) else None, engine="python")
+        log.warning("No log was given, so this run uses a simulated one: %s.", result.plan.title or source)
+        names = list(result.plan.root.outputs)
+        columns = {name: np.array(result[name], float) for name in names}
+        return Measurements(result.time, columns, {name: result.units[name] for name in names}, [], [])
+
+    def ports(self, wired: Wired) -> Ports:
+        if not hasattr(self, "measurements"):
+            self.measurements = self.load()
+        return {"row": {name: Port(_unit(self.measurements.units[name])) for name in self.measurements.columns}}
+
+    def setup(self) -> None:
+        rows = np.column_stack(list(self.measurements.resample(self.dt).values()))
+        self.samples = rows[round(min(self.start / self.dt, len(rows))) :]
+        if not len(self.samples):
+            cause = f"it is to start at {self.start:g} s, and the log lasts {(len(rows) - 1) * self.dt:g} s."
+            raise InputError(cause, "Start earlier.")
+
+    def ends(self) -> float | None:
+        return None if self.hold else (len(self.samples) - 1) * self.dt
+
+    @output
+    def row(self) -> Vector:
+        return self.samples[min(int(self.time / self.dt + 0.5), len(self.samples) - 1)]

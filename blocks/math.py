@@ -1,0 +1,265 @@
+"""Arithmetic on signals, and putting vectors together and taking them apart."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from ..graph import Block, Fraction, InputError, Matrix, Port, Ports, Same, Vector, Wired, output, param, scratch, table
+from ..graph.block.matrices import dot, matvec
+from ..graph.block.ports import numbered
+from ..graph.block.units import ONE
+from .tables import check_table, extrapolate, interpolate
+
+Sames = Annotated[Vector, "same"]
+
+
+class Gain(Block):
+    """Multiplies by a number, by a list element for element, or by a matrix.
+
+    y = gain u
+    """
+
+    elementwise = True
+    gain: float = param(1.0, "with a unit, such as 2 A/V, it gives the output one too")
+
+    @classmethod
+    def variant(cls, settings: Mapping[str, Any]) -> type[Block]:
+        gain = settings.get("gain")
+        is_matrix = isinstance(gain, list | tuple | np.ndarray) and len(gain) and np.ndim(np.array(gain[0], object))
+        return MatrixGain if is_matrix else cls
+
+    def ports(self, wired: Wired) -> Ports:
+        unit, factor = wired["u"].unit, wired["gain"].unit if "gain" in wired else self.unit_of("gain")
+        return {"y": Port(unit and factor and factor * unit)}
+
+    @output
+    def y(self, u: float) -> float:
+        return self.gain * u
+
+
+class MatrixGain(Block):
+    gain: Matrix = param(live=True)
+    product: Vector = scratch()
+
+    def ports(self, wired: Wired) -> Ports:
+        unit, factor = wired["u"].unit, self.unit_of("gain")
+        return {"u": Port(size=self.gain.shape[1]), "y": Port(unit and factor and factor * unit, len(self.gain))}
+
+    def setup(self) -> None:
+        self.product = np.zeros(len(self.gain))
+
+    @output
+    def y(self, u: Vector) -> Vector:
+        matvec(self.gain, u, self.product)
+        return self.product
+
+
+def _symbols(text: str, allowed: str, name: str) -> list[str]:
+    symbols = list(text.replace(" ", "").replace("\N{MINUS SIGN}", "-"))
+    if not 0 < len(symbols) <= 1000 or set(symbols) - set(allowed):
+        raise InputError(f"{name} cannot be {text[:30]!r}.", f'Give one symbol for each input, as in "{allowed}".')
+    return symbols
+
+
+class Sum(Block):
+    """Adds and subtracts its inputs u1, u2, ...
+
+    y = ± u1 ± u2 ± ...
+    """
+
+    elementwise = True
+    port_names = ("u1, u2, ...", "")
+    signs: str = param("++", "one + or - for each input")
+
+    def ports(self, wired: Wired) -> Ports:
+        return {"u": dict.fromkeys(numbered("u", len(_symbols(self.signs, "+-", "signs"))), Port())}
+
+    def setup(self) -> None:
+        self.weights = np.array([1.0 if sign == "+" else -1.0 for sign in _symbols(self.signs, "+-", "signs")])
+
+    @output
+    def y(self, u: Sames) -> Same:
+        return dot(self.weights, u)
+
+
+class Product(Block):
+    """Multiplies and divides its inputs u1, u2, ...
+
+    y = u1 u2 ..., dividing by each that is marked /
+    """
+
+    elementwise = True
+    port_names = ("u1, u2, ...", "")
+    operations: str = param("**", 'one * or / for each input, in quotes: "*/"')
+
+    def ports(self, wired: Wired) -> Ports:
+        symbols = _symbols(self.operations, "*/", "operations")
+        names, unit = numbered("u", len(symbols)), ONE
+        for name, symbol in zip(names, symbols, strict=True):
+            other = wired[name].unit
+            unit = unit and other and (unit * other if symbol == "*" else unit / other)
+        return {"u": dict.fromkeys(names, Port()), "y": Port(unit)}
+
+    def setup(self) -> None:
+        self.divides = np.array([symbol == "/" for symbol in _symbols(self.operations, "*/", "operations")])
+
+    @output
+    def y(self, u: Vector) -> float:
+        product = 1.0
+        for i in range(len(u)):
+            product = product / u[i] if self.divides[i] else product * u[i]
+        return product
+
+
+class Lookup(Block):
+    """A function given as a table.
+
+    y = the straight line through the two breakpoints around u
+    """
+
+    elementwise = True
+    breakpoints: Sames = param()
+    values: Vector = param()
+    outside: Literal["hold", "extrapolate"] = param("hold")
+    points: Vector = table()
+    levels: Vector = table()
+
+    def ports(self, wired: Wired) -> Ports:
+        return {"y": Port(self.unit_of("values"))}
+
+    def setup(self) -> None:
+        check_table(self.breakpoints, self.values, "breakpoints")
+        self.points, self.levels, self.holds = self.breakpoints, self.values, self.outside == "hold"
+
+    @output
+    def y(self, u: Same) -> float:
+        return interpolate(self.points, self.levels, u) if self.holds else extrapolate(self.points, self.levels, u)
+
+
+class Min(Block):
+    """The least of its inputs u1, u2, ...
+
+    y = min(u1, u2, ...)
+    """
+
+    elementwise = True
+    port_names = ("u1, u2, ...", "")
+    inputs: int = param(2, at_least=1, at_most=1000)
+
+    def ports(self, wired: Wired) -> Ports:
+        return {"u": dict.fromkeys(numbered("u", self.inputs), Port())}
+
+    @output
+    def y(self, u: Sames) -> Same:
+        return least(u)
+
+
+class Max(Min):
+    """The greatest of its inputs u1, u2, ...
+
+    y = max(u1, u2, ...)
+    """
+
+    @output
+    def y(self, u: Sames) -> Same:
+        return greatest(u)
+
+
+def least(x: Vector) -> float:
+    result = x[0]
+    for i in range(1, len(x)):
+        result = x[i] if x[i] < result else result
+    return result
+
+
+def greatest(x: Vector) -> float:
+    result = x[0]
+    for i in range(1, len(x)):
+        result = x[i] if x[i] > result else result
+    return result
+
+
+_REDUCTIONS = ("sum", "mean", "norm", "min", "max")
+
+
+class Reduce(Block):
+    """One number from the elements of a vector.
+
+    y = the sum, mean, Euclidean norm, least or greatest of u[0], u[1], ...
+    """
+
+    to: Literal["sum", "mean", "norm", "min", "max"] = param("sum")
+
+    def setup(self) -> None:
+        self.choice = _REDUCTIONS.index(self.to)
+
+    @output
+    def y(self, u: Sames) -> Same:
+        total = 0.0
+        for i in range(len(u)):
+            total += u[i]
+        return (total, total / len(u), math.sqrt(dot(u, u)), least(u), greatest(u))[self.choice]
+
+
+class Mux(Block):
+    """Joins its inputs u1, u2, ..., numbers or vectors, into one vector.
+
+    y = [u1, u2, ...]
+    """
+
+    port_names = ("u1, u2, ...", "")
+    inputs: int = param(2, at_least=1, at_most=1000)
+
+    def ports(self, wired: Wired) -> Ports:
+        names = numbered("u", self.inputs)
+        units = {wired[name].unit for name in names}
+        joined = Port(units.pop() if len(units) == 1 else None, sum(map(wired.size, names)))
+        return {"u": dict.fromkeys(names, Port(size=None)), "y": joined}
+
+    @output
+    def y(self, u: Vector) -> Vector:
+        return u
+
+
+class Select(Block):
+    """Picks elements of a vector, counting from 0. A wire can pick a single one itself: `a.y[0]`.
+
+    y = [u[i] for i in indices]
+    """
+
+    indices: list[int] = param(at_least=0)
+    picked: Vector = scratch()
+
+    def ports(self, wired: Wired) -> Ports:
+        return {"y": replace(wired["u"], size=max(len(self.indices), 1))}
+
+    def setup(self) -> None:
+        size = self.wired.size("u")
+        if not self.indices or max(self.indices) >= size:
+            raise InputError(f"its indices do not fit an input of size {size}.", f"Pick from 0 to {size - 1}.")
+        self.positions, self.picked = np.array(self.indices, np.int64), np.zeros(len(self.indices))
+
+    @output
+    def y(self, u: Vector) -> Vector:
+        for i in range(len(self.positions)):
+            self.picked[i] = u[self.positions[i]]
+        return self.picked
+
+
+class RelativeError(Block):
+    """How far an estimate is from the truth, as a fraction of the truth.
+
+    y = (estimate - truth) / truth
+    """
+
+    elementwise = True
+    floor: Same = param(0.0, "a truth smaller than this counts as this large", at_least=0)
+
+    @output
+    def y(self, estimate: Same, truth: Same) -> Fraction:
+        if estimate == truth:
+            return 0.0
+        return (estimate - truth) / math.copysign(max(abs(truth), self.floor), truth)

@@ -1,0 +1,59 @@
+"""Noise, and the faults of a real sensor."""
+
+import math
+
+from ..graph import Block, Random, Same, output, param, state
+from ..graph.block.matrices import clip
+
+
+class Noise(Block):
+    """Adds Gaussian white noise. With no input, it is the noise alone.
+
+    y = u + std n, with n drawn once a step from N(0, 1)
+    """
+
+    elementwise = True
+    std: Same = param(at_least=0)
+    random: Random
+
+    def setup(self) -> None:
+        self.draw = self.random.normal()
+
+    @output
+    def y(self, u: Same = 0.0) -> Same:
+        return u + self.std * self.draw
+
+    def update(self) -> None:
+        self.draw = self.random.normal()
+
+
+class Sensor(Block):
+    """A measurement with gain error, bias, drift, noise, quantisation and a limited range.
+
+    y = clip(resolution round((gain u + bias + wander + std n) / resolution), lower, upper)
+    """
+
+    elementwise = True
+    std: Same = param(0.0, "of the white noise", at_least=0)
+    bias: Same = param(0.0)
+    gain: float = param(1.0)
+    drift: Same = param(0.0, "how far the bias wanders, as a random walk, in one second", at_least=0)
+    resolution: Same = param(0.0, "the size of one count; 0 for none", at_least=0)
+    lower: Same = param(-math.inf)
+    upper: Same = param(math.inf)
+    wander: Same = state(0.0)
+    random: Random
+
+    def setup(self) -> None:
+        self.draw = self.random.normal()
+
+    @output
+    def y(self, u: Same) -> Same:
+        reading = self.gain * u + self.bias + self.wander + self.std * self.draw
+        if self.resolution > 0:
+            reading = self.resolution * ((reading / self.resolution + 0.5) // 1)
+        return clip(reading, self.lower, self.upper)
+
+    def update(self) -> None:
+        self.wander += self.drift * math.sqrt(self.dt) * self.random.normal()
+        self.draw = self.random.normal()

@@ -1,0 +1,216 @@
+"""Signals that depend on time alone."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..graph import (
+    Block,
+    Fraction,
+    Hertz,
+    InputError,
+    Same,
+    SamePerSecond,
+    Seconds,
+    Vector,
+    output,
+    param,
+    state,
+    table,
+)
+from .tables import check_table, interpolate, segment
+
+Radians = Annotated[float, "rad"]
+
+
+def just_after(time: float, dt: float) -> float:
+    """A time to compare with switching instants. In floats, 3 * 0.3 falls short of 0.9."""
+    return time + 1e-6 * dt
+
+
+class Constant(Block):
+    """A fixed number or vector.
+
+    y = value
+    """
+
+    elementwise = True
+    value: Same = param()
+
+    @output
+    def y(self) -> Same:
+        return self.value
+
+
+class Clock(Block):
+    """The time.
+
+    y = t
+    """
+
+    @output
+    def y(self) -> Seconds:
+        return self.time
+
+
+class Step(Block):
+    """A jump from one level to another.
+
+    y = before for t < at, and after from then on
+    """
+
+    elementwise = True
+    at: Seconds = param(0.0)
+    before: Same = param(0.0)
+    after: Same = param(1.0)
+
+    @output
+    def y(self) -> Same:
+        return self.after if just_after(self.time, self.dt) >= self.at else self.before
+
+
+class Ramp(Block):
+    """A level that starts to rise steadily.
+
+    y = initial + slope max(t - at, 0)
+    """
+
+    elementwise = True
+    slope: SamePerSecond = param(1.0)
+    at: Seconds = param(0.0)
+    initial: Same = param(0.0)
+
+    @output
+    def y(self) -> Same:
+        return self.initial + self.slope * max(self.time - self.at, 0.0)
+
+
+class Sine(Block):
+    """A sine wave.
+
+    y = offset + amplitude sin(2 pi frequency t + phase)
+    """
+
+    elementwise = True
+    amplitude: Same = param(1.0)
+    frequency: Hertz = param(1.0)
+    phase: Radians = param(0.0, "in radians, or as in 90 deg")
+    offset: Same = param(0.0)
+
+    @output
+    def y(self) -> Same:
+        return self.offset + self.amplitude * math.sin(2 * math.pi * self.frequency * self.time + self.phase)
+
+
+class Chirp(Block):
+    """A sine wave whose frequency moves from `start` to `end`, and then stays there.
+
+    y = amplitude sin(2 pi integral of f dt)
+    """
+
+    elementwise = True
+    amplitude: Same = param(1.0)
+    start: Hertz = param(at_least=0)
+    end: Hertz = param(at_least=0)
+    over: Seconds = param(about="how long the sweep takes", above=0)
+    logarithmic: bool = param(False, "spend as long on each decade")
+
+    def setup(self) -> None:
+        if self.logarithmic and not (self.start > 0 and self.end > 0):
+            raise InputError("a logarithmic sweep cannot reach 0 Hz.", "Make start and end positive.")
+
+    @output
+    def y(self) -> Same:
+        t = min(self.time, self.over)
+        if self.logarithmic and self.start != self.end:
+            rate = math.log(self.end / self.start) / self.over
+            cycles = self.start * math.expm1(rate * t) / rate
+        else:
+            cycles = self.start * t + (self.end - self.start) * t * t / (2 * self.over)
+        return self.amplitude * math.sin(2 * math.pi * (cycles + self.end * (self.time - t)))
+
+
+class Pulse(Block):
+    """A square wave.
+
+    y = high for the first `duty` of each period after `delay`, and low otherwise
+    """
+
+    elementwise = True
+    period: Seconds = param(above=0)
+    duty: Fraction = param(0.5, at_least=0, at_most=1)
+    high: Same = param(1.0)
+    low: Same = param(0.0)
+    delay: Seconds = param(0.0)
+
+    @output
+    def y(self) -> Same:
+        elapsed = just_after(self.time, self.dt) - self.delay
+        return self.high if elapsed >= 0 and elapsed % self.period < self.duty * self.period else self.low
+
+
+# For each order, the stages whose sum modulo 2 gives a sequence of the greatest length.
+_TAPS = {
+    2: (2, 1), 3: (3, 2), 4: (4, 3), 5: (5, 3), 6: (6, 5), 7: (7, 6), 8: (8, 6, 5, 4), 9: (9, 5), 10: (10, 7),
+    11: (11, 9), 12: (12, 6, 4, 1), 13: (13, 4, 3, 1), 14: (14, 5, 3, 1), 15: (15, 14), 16: (16, 15, 13, 4),
+}  # fmt: skip
+
+
+class PRBS(Block):
+    """A pseudo-random binary sequence from a shift register that starts as all ones.
+
+    y = offset ± amplitude, repeating after 2^order - 1 bits
+    """
+
+    order: int = param(7, at_least=2, at_most=16)
+    hold: int = param(1, "the steps that each bit lasts", at_least=1)
+    amplitude: Same = param(1.0)
+    offset: Same = param(0.0)
+    bits: Vector = table()
+    count: int = state(0)
+
+    def setup(self) -> None:
+        bits = [1] * self.order
+        while len(bits) < 2**self.order - 1:
+            bits.append(sum(bits[-tap] for tap in _TAPS[self.order]) % 2)
+        self.bits = 2.0 * np.array(bits) - 1
+
+    @output
+    def y(self) -> Same:
+        return self.offset + self.amplitude * self.bits[self.count // self.hold % len(self.bits)]
+
+    def update(self) -> None:
+        self.count += 1
+
+
+class Table(Block):
+    """Values at given times. Before the first and after the last, it stays level.
+
+    y = values[i] from times[i] until times[i + 1], or the straight line between them
+    """
+
+    times: Annotated[Vector, "s"] = param()
+    values: Annotated[Vector, "same"] = param()
+    between: Literal["hold", "linear"] = param("hold")
+    repeat: bool = param(False, "start again at the last time")
+    points: Vector = table()
+    levels: Vector = table()
+
+    def setup(self) -> None:
+        check_table(self.times, self.values, "times", repeats=True)
+        if self.times[-1] == self.times[0]:
+            raise InputError("the times are all the same.", "Let the last be later than the first.")
+        self.points, self.levels, self.linear = self.times, self.values, self.between == "linear"
+
+    @output
+    def y(self) -> Same:
+        first, last = self.points[0], self.points[-1]
+        late = just_after(self.time, self.dt)
+        laps = math.floor((late - first) / (last - first)) * (last - first) if self.repeat and late > first else 0.0
+        if late - laps >= last:
+            return self.levels[-1]
+        i = segment(self.points, late - laps)
+        if not self.linear or late - laps < first:
+            return self.levels[i]
+        return interpolate(self.points, self.levels, max(self.time - laps, self.points[i]))

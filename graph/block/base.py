@@ -1,0 +1,86 @@
+"""The Block class and the decorators that mark its outputs."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, TypeVar
+
+from .part import Part
+from .ports import Ports, Wired
+from .units import Quantity, Unit
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def output(method: Method) -> Method:
+    """Make a method an output port. Its arguments are the inputs that it depends on in this step."""
+    setattr(method, "stage", "output")  # noqa: B010
+    return method
+
+
+def constraint(method: Method) -> Method:
+    """Make an output take whatever value brings the method's result to zero.
+
+    The argument with the method's own name is the value being tried.
+    """
+    setattr(method, "stage", "constraint")  # noqa: B010
+    return method
+
+
+class Block(Part):
+    """The base class of every block.
+
+    These methods run at each step, in either engine. Their arguments are the block's inputs.
+
+    - `check`: raise OutOfRange if the block has left its valid range.
+    - `solve`: work that outputs and `update` share. It writes only scratch fields.
+    - any `@output`: return a port's value, and change no state.
+    - `done`: return True to make this row the last of the run.
+    - `update`: advance the state to the next step.
+
+    The methods below are ordinary Python, and run before the first step.
+    """
+
+    shared = ("wired", "written")
+    elementwise: ClassVar[bool] = False
+    """True for a scalar block that, given vectors, is repeated once for each element."""
+
+    port_names: ClassVar[tuple[str, str]] = ("", "")
+    """For its help: its inputs and its outputs in words, where `ports` names them and its methods do not."""
+
+    dt: float
+    """The block's own step, in seconds."""
+    time: float
+    """The time of this step, in seconds."""
+    wired: Wired
+    """The block's wires, from `setup` on."""
+    written: dict[str, list[Quantity]]
+    """The numbers in each parameter as they were written, with their units."""
+
+    @classmethod
+    def variant(cls, settings: Mapping[str, Any]) -> type["Block"]:
+        """The class that serves these settings, where they decide what the methods take."""
+        return cls
+
+    @classmethod
+    def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Settings to use where the diagram gives none, such as those in a cell file."""
+        return {}
+
+    def ports(self, wired: Wired) -> Ports:
+        """Types that depend on parameters or wires. Called again as more becomes known of the wires."""
+        return {}
+
+    def setup(self) -> None:
+        """Check the parameters against each other, prepare arrays, and set the first state."""
+
+    def ends(self) -> float | None:
+        """The time at which this block runs out of data, if it does."""
+        return None
+
+    def tuning(self) -> Mapping[str, Mapping[str, float]]:
+        """What a filter over this block assumes unless told: `std` and `drift` by state or output."""
+        return {}
+
+    def unit_of(self, parameter: str) -> Unit | None:
+        """The unit of a parameter's numbers, if they were written with one and agree on it."""
+        units = {quantity.unit.working() for quantity in self.written.get(parameter, []) if quantity.unit}
+        return units.pop() if len(units) == 1 else None

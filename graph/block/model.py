@@ -1,0 +1,76 @@
+"""What a block sees of its `model:` parameter."""
+
+from collections.abc import Mapping, Sequence
+
+from ..errors import InputError, suggest
+from .part import Part
+from .ports import Bundle, Vector
+from .variables import Variable
+
+
+class Model(Part):
+    """A block or a whole diagram, as functions of a state vector `x` and an input vector `u`.
+
+    `u` holds the model's `inputs` in order. A block that takes a model calls `use` in its `setup`,
+    to say what `x` holds and which outputs it wants. The engine then writes the three step methods.
+    """
+
+    inputs: Bundle
+    outputs: Bundle
+    states: dict[str, Variable]
+    knobs: dict[str, Variable]
+    """The parameters that can join the state."""
+    short_names: dict[str, str]
+    """`soc` for `battery.soc`, where the model has only one."""
+    fixed: list[str]
+    """The parameters that cannot join the state."""
+    tuning: dict[str, Mapping[str, float]]
+    time: float
+    """The engine sets this to the present time. A block that replays the past may change it."""
+
+    def vector(self, names: Sequence[str] = ()) -> dict[str, Variable]:
+        """The contents of `x`: every state, and then the parameters among `names`."""
+        asked = {self._full_name(name): name for name in names}
+        short = {full: name for name, full in self.short_names.items()}
+        variables = self.states | {full: self.knobs[full] for full in asked if full in self.knobs}
+        return {asked.get(full, short.get(full, full)): variable for full, variable in variables.items()}
+
+    def _full_name(self, name: str) -> str:
+        full = self.short_names.get(name, name)
+        if full in self.states or full in self.knobs:
+            return full
+        choices = [*self.short_names, *self.states, *self.knobs]
+        if any(name in (fixed, fixed.rpartition(".")[2]) for fixed in self.fixed):
+            raise InputError(
+                f"{name} is used up when the model is set up, so it cannot change during a run.",
+                f"These can: {', '.join(dict.fromkeys(choices))}.",
+            )
+        raise InputError(f"the model has no state or parameter {name!r}.", suggest(name, choices))
+
+    def use(
+        self,
+        vector: Mapping[str, Variable],
+        observe: Sequence[str] = (),
+        report: Sequence[str] = (),
+        skip: Sequence[str] = (),
+    ) -> None:
+        """Choose the contents of `x`, and the outputs that `observe` and `report` give, in order.
+
+        Reported outputs named in `skip` keep their place, and are not worked out.
+        """
+        for name in (*observe, *report):
+            if name not in self.outputs:
+                raise InputError(f"the model has no output {name!r}.", suggest(name, self.outputs, "Its outputs"))
+        self.chosen = list(vector.values()), list(observe), list(report), list(skip)
+
+    def observe(self, x: Vector, u: Vector, y: Vector) -> None:
+        """Write the observed outputs into `y`."""
+        raise NotImplementedError
+
+    def report(self, x: Vector, u: Vector, y: Vector) -> None:
+        """Write the reported outputs into `y`: those wanted once a step, and not at every trial point."""
+        raise NotImplementedError
+
+    def advance(self, x: Vector, u: Vector, following: Vector) -> None:
+        """Write the state one step later into `following`, which may be `x` itself."""
+        raise NotImplementedError

@@ -1,0 +1,105 @@
+"""A Part: fields and methods that run in both engines. Blocks are parts, and may hold further parts."""
+
+import copy
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, ClassVar, Self, TypeVar, get_type_hints
+
+import numpy as np
+
+from .fields import REQUIRED, Field, OwnCopy
+from .ports import Annotation
+
+T = TypeVar("T")
+
+
+class Part:
+    """A piece of a block, such as an electrode or a lookup table.
+
+    Step methods may use any attribute that is a number, an array, a Part, or a list of Parts that
+    are alike.
+    """
+
+    fields: ClassVar[dict[str, Field]] = {}
+    shared: ClassVar[tuple[str, ...]] = ()
+    """Attributes that never change once set, so that copies need not copy them."""
+
+    def __init_subclass__(cls) -> None:
+        declared = {name: value for name, value in vars(cls).items() if isinstance(value, Field)}
+        inherited = [vars(base).get("fields", {}) for base in reversed(cls.__mro__[1:])]
+        cls.fields = {name: field for fields in [*inherited, declared] for name, field in fields.items()}
+        for name in declared:
+            delattr(cls, name)
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        part = super().__new__(cls)
+        for name, field in cls.fields.items():
+            if field.role in ("state", "scratch") and field.default is not REQUIRED:
+                kind = annotations(cls)[name].type
+                setattr(part, name, kind(field.default) if _is_scalar(cls, name) else field.default)
+        return part
+
+
+def _is_scalar(cls: type[Part], name: str) -> bool:
+    annotation = annotations(cls)[name]
+    return annotation.type in (float, int, bool) and not annotation.dimensions
+
+
+@cache
+def annotations(cls: type[Part]) -> dict[str, Annotation]:
+    """The type of each field. One with no annotation has the type of its default, or is a float."""
+    found = {name: Annotation.of(hint) for name, hint in get_type_hints(cls, include_extras=True).items()}
+    for name, field in cls.fields.items():
+        if name not in found:
+            is_array = isinstance(field.default, list | tuple | np.ndarray)
+            kind = type(field.default) if isinstance(field.default, bool | str) else float
+            found[name] = Annotation.of(np.ndarray if is_array else kind)
+        if field.role in ("state", "scratch") and found[name].dimensions:
+            setattr(cls, name, OwnCopy(name))
+    return found
+
+
+def role_of(part: Part, name: str) -> str | None:
+    field = part.fields.get(name)
+    return field.role if field else None
+
+
+Path = tuple[str | int, ...]
+"""The way from a part to something inside it: ("pairs", 0, "drop") is `part.pairs[0].drop`."""
+
+
+def follow(value: Any, path: Path) -> Any:
+    for step in path:
+        value = value[step] if isinstance(step, int) else getattr(value, step)
+    return value
+
+
+def parts_of(part: Part, path: Path = ()) -> Iterator[tuple[Path, Part]]:
+    """The part itself and every part inside it."""
+    yield path, part
+    for name, value in vars(part).items():
+        if isinstance(value, Part):
+            yield from parts_of(value, (*path, name))
+        elif isinstance(value, list) and value and isinstance(value[0], Part):
+            for index, item in enumerate(value):
+                yield from parts_of(item, (*path, name, index))
+
+
+def clone(value: T) -> T:
+    """A copy that shares nothing that a run can change."""
+    if isinstance(value, float | int | str | None):
+        return value
+    if isinstance(value, Part):
+        twin = object.__new__(type(value))
+        for name, item in vars(value).items():
+            shared = role_of(value, name) == "table" or name in value.shared
+            object.__setattr__(twin, name, item if shared else clone(item))
+        return twin
+    if isinstance(value, np.ndarray):
+        return value.copy()
+    if type(value) is list:
+        return [clone(item) for item in value]  # pyright: ignore[reportReturnType]
+    try:
+        return copy.deepcopy(value)
+    except TypeError:  # An open file or the like, in a user's block.
+        return value

@@ -1,0 +1,75 @@
+"""Compiling a program with numba, or loading it from the cache."""
+
+import pickle
+import re
+import threading
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import serialize, types
+from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
+from numba.core.runtime.nrt import rtsys
+
+from . import cache
+from .layout import CannotCompile, Layout
+
+Entry = Callable[..., int]
+"""Takes (memory, start, stop, given, rows), and runs the program in that memory."""
+
+_SIGNATURE = (types.float64[::1], types.int64, types.int64, types.float64[:, ::1], types.float64[:, ::1])
+_loaded: dict[Layout, CompileResult] = {}
+_lock = threading.Lock()
+
+compilations = 0
+"""How many programs this process has compiled, as opposed to loaded."""
+
+
+def entry_for(layout: Layout, announce: Callable[[], None]) -> Entry:
+    """`announce` is called before a compilation, which takes seconds."""
+    with _lock:
+        if layout not in _loaded:
+            context: Any = cpu_target.target_context
+            machine = repr((numba.__version__, context.codegen().magic_tuple()))
+            if stored := cache.read(layout, machine):
+                rtsys.initialize(context)
+                _loaded[layout] = CompileResult._rebuild(context, *pickle.loads(stored))
+            else:
+                announce()
+                result = _loaded[layout] = _compile(layout)
+                if not result.library.has_dynamic_globals:
+                    cache.write(layout, machine, serialize.dumps(result._reduce()))
+        return _loaded[layout].entry_point
+
+
+def _compile(layout: Layout) -> CompileResult:
+    global compilations
+    from .instances import opener
+    from .pipeline import WholeCompiler
+
+    open_memory = opener(layout)
+
+    def enter(memory: Any, start: int, stop: int, given: Any, rows: Any) -> int:
+        return open_memory(memory).run(start, stop, given, rows)
+
+    enter.__qualname__ = f"enter_{layout.digest}"
+    compilations += 1
+    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": WholeCompiler}
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            function: Any = numba.njit(_SIGNATURE, **options)(enter)
+    except Exception as error:  # numba fails in many ways on Python that it does not know.
+        raise CannotCompile(*_explain(error, layout)) from error
+    return function.overloads[_SIGNATURE]
+
+
+def _explain(error: Exception, layout: Layout) -> tuple[str, str]:
+    """The attribute of the program that holds the block at fault, and the heart of numba's message."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    blamed = [name for name, member in layout.members.items() if member.layout and member.layout.digest in text]
+    chatter = re.compile(r"\s*($|Failed in|- Resolution failure|During:|File )")
+    reason = next((line.strip() for line in text.splitlines() if not chatter.match(line)), type(error).__name__)
+    place = re.search(r'File "([^"<]+)", line (\d+)', text)
+    return blamed[0] if blamed else "", reason.rstrip(".:") + (f" ({place[1]}:{place[2]})" if place else "")

@@ -1,0 +1,41 @@
+"""The few functions that generated source calls."""
+
+import math
+from typing import Any
+
+from ..block.code import compiled_as
+from ..block.ports import Vector
+
+
+class NotFinite(ArithmeticError):
+    """A signal is a NaN or an infinity."""
+
+
+def is_arithmetic(error: Exception) -> bool:
+    """Whether Python raised this where compiled code would have gone on with a NaN or an infinity."""
+    is_domain = isinstance(error, ValueError) and str(error).startswith(("math domain", "expected a"))
+    return is_domain or isinstance(error, ArithmeticError)
+
+
+@compiled_as(float)
+def real(value: Any) -> float:
+    """A block's result as a float. In Python (-1) ** 0.5 is complex, where compiled code gives a NaN."""
+    return math.nan if isinstance(value, complex) else float(value)
+
+
+def _finite(value: float) -> float:
+    if not abs(value) < math.inf:
+        raise NotFinite
+    return float(value)
+
+
+@compiled_as(_finite)
+def finite(value: Any) -> float:
+    if type(value) is float and -math.inf < value < math.inf:
+        return value
+    return _finite(real(value))
+
+
+def require_size(vector: Vector, size: int) -> None:
+    if len(vector) != size:
+        raise ValueError("the vector that it returns is not of the size that it declares")

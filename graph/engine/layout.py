@@ -1,0 +1,175 @@
+"""Laying a program's objects out in one block of memory, which is all that compiled code sees.
+
+Every number takes one 8-byte word. An array of a fixed shape lies in place, so its shape is a constant
+to the compiler. A table lies elsewhere, and the memory holds its address and shape.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_origin
+
+import numpy as np
+
+from ..block.base import Block
+from ..block.code import method_of, reach
+from ..block.part import Part, annotations, role_of
+from ..block.settings import element_of
+from ..block.stages import stages
+from .fingerprint import digest, digest_of_functions
+from .source import Program
+
+_NUMBERS = {float: "float64", int: "int64", bool: "bool"}
+
+
+class CannotCompile(Exception):
+    """Something in a block has no compiled form. The text says which block, and why."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """One attribute: `offset` words from the start of its object."""
+
+    kind: Literal["number", "array", "table", "part", "parts", "constant"]
+    offset: int
+    words: int
+    dtype: str = "float64"
+    shape: tuple[int, ...] = ()
+    layout: "Layout | None" = None
+    constant: Any = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The form of an object. Two with the same digest have the same members and run the same code."""
+
+    digest: str
+    cls: type = field(compare=False, repr=False)
+    members: dict[str, Member] = field(compare=False, repr=False)
+    words: int = field(compare=False, repr=False)
+    left_out: dict[str, str] = field(compare=False, repr=False)
+    """Attributes that have no compiled form, and what each is."""
+
+
+def _own_classes(part: Part) -> list[type]:
+    """The classes of a part and of the parts in it. A model is a program with code of its own."""
+    found: list[type] = [type(part)]
+    for name, value in vars(part).items():
+        for item in _prototypes(part, name, value):
+            found += [] if isinstance(item, Program) else _own_classes(item)
+    return list(dict.fromkeys(found))
+
+
+def _prototypes(part: Part, name: str, value: Any) -> list[Part]:
+    """The parts in an attribute. An empty list of them gets a stand-in, so that code over it has a type."""
+    if isinstance(value, list) and not value and not isinstance(part, Program):
+        note = annotations(type(part)).get(name)
+        cls = element_of(note).type if note and get_origin(note.type) is list else None
+        return [cls()] if isinstance(cls, type) and issubclass(cls, Part) else []
+    items = value if isinstance(value, list) else [value]
+    return items if items and isinstance(items[0], Part) else []
+
+
+def layout_of(part: Part, names: frozenset[str] | None = None, code: str = "") -> Layout:
+    """A part inside a block keeps only `names`, the attributes that the block's step methods reach."""
+    cls = type(part)
+    if isinstance(part, Block):
+        reached = reach(filter(None, (method_of(cls, name) for name in stages(cls))), _own_classes(part))
+        names, code = reached.attributes | {"time"}, digest_of_functions(reached.functions)
+    elif isinstance(part, Program) or names is None:
+        methods = filter(None, (method_of(cls, name) for name in vars(cls) if name[0] != "_"))
+        names, code = None, digest_of_functions(reach(methods, [cls]).functions)
+
+    values = dict(vars(part))
+    for name in sorted((names or frozenset()) - values.keys()):
+        if isinstance(getattr(cls, name, None), float | int | str | tuple):
+            values[name] = _Constant(getattr(cls, name))
+    members: dict[str, Member] = {}
+    left_out: dict[str, str] = {}
+    offset = 0
+    for name, value in values.items():
+        declared = part.fields.get(name)
+        if names is None or name in names or (declared and (declared.role == "state" or declared.live)):
+            member = _member(part, name, value, offset, names, code)
+            if member:
+                members[name] = member
+                offset += member.words
+            else:
+                left_out[name] = "a list of unlike things" if isinstance(value, list) else f"a {type(value).__name__}"
+    return Layout(digest(cls.__qualname__, code, members), cls, members, offset, left_out)
+
+
+@dataclass(frozen=True)
+class _Constant:
+    value: Any
+
+
+def _member(part: Part, name: str, value: Any, offset: int, names: frozenset[str] | None, code: str) -> Member | None:
+    if isinstance(value, _Constant | str | tuple | None):
+        return Member("constant", offset, 0, constant=value.value if isinstance(value, _Constant) else value)
+    if isinstance(value, float | int | np.number | np.bool_):
+        note = None if isinstance(part, Program) else annotations(type(part)).get(name)
+        kind = note.type if note and note.type in _NUMBERS else type(np.asarray(value).item())
+        return Member("number", offset, 1, _NUMBERS[kind]) if kind in _NUMBERS else None
+    if prototypes := _prototypes(part, name, value):
+        layouts = {layout_of(item, names, code) if isinstance(item, Part) else None for item in prototypes}
+        layout = layouts.pop()
+        if layouts or layout is None:
+            return None
+        if isinstance(value, Part):
+            return Member("part", offset, layout.words, layout=layout)
+        return Member("parts", offset, layout.words * len(value), shape=(len(value),), layout=layout)
+    if isinstance(value, list) and role_of(part, name) == "param" and all(type(item) is float for item in value):
+        value = np.array(value)
+    if isinstance(value, np.ndarray) and value.dtype.name in _NUMBERS.values() and value.ndim:
+        if role_of(part, name) == "table":
+            return Member("table", offset, 1 + value.ndim, value.dtype.name, (0,) * value.ndim)
+        return Member("array", offset, math.ceil(value.nbytes / 8), value.dtype.name, value.shape)
+    return None
+
+
+class View:
+    """An object in memory, read and written from Python as the object itself would be."""
+
+    def __init__(self, layout: Layout, memory: np.ndarray) -> None:
+        vars(self).update(_layout=layout, _memory=memory)
+
+    def _array(self, member: Member) -> np.ndarray:
+        words = self._memory[member.offset : member.offset + member.words]
+        return words.view(member.dtype)[: math.prod(member.shape)].reshape(member.shape)
+
+    def __getattr__(self, name: str) -> Any:
+        member = self._layout.members[name]
+        if member.layout:
+            starts = [member.offset + index * member.layout.words for index in range(math.prod(member.shape))]
+            views = [View(member.layout, self._memory[start:]) for start in starts]
+            return views if member.kind == "parts" else views[0]
+        return self._array(member).item() if member.kind == "number" else self._array(member)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self._array(self._layout.members[name])[...] = value
+
+
+def pack(part: Part, layout: Layout) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The memory that holds a part, and the tables that it points to, which must be kept alive."""
+    memory, tables = np.zeros(max(layout.words, 1)), []
+    whole = memory.view(np.int64)
+
+    def write(part: Part, layout: Layout, base: int) -> None:
+        for name, member in layout.members.items():
+            value, start = getattr(part, name), base + member.offset
+            if member.kind == "number":
+                if member.dtype == "bool":
+                    memory[start : start + 1].view(np.bool_)[0] = value
+                else:
+                    (memory if member.dtype == "float64" else whole)[start] = value
+            elif member.kind == "array":
+                memory[start : start + member.words].view(member.dtype)[: math.prod(member.shape)] = np.ravel(value)
+            elif member.kind == "table":
+                tables.append(np.ascontiguousarray(value))
+                whole[start : start + member.words] = (tables[-1].ctypes.data, *value.shape)
+            elif member.layout:
+                for index, item in enumerate(value if member.kind == "parts" else [value]):
+                    write(item, member.layout, start + index * member.layout.words)
+
+    write(part, layout, 0)
+    return memory, tables

@@ -1,0 +1,76 @@
+"""The two engines. Both run the same Program: one as it is, the other compiled."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..block.part import clone
+from ..block.ports import Matrix
+from . import cache
+from .layout import Layout, View, pack
+from .source import Program
+
+
+class Machine(Protocol):
+    name: str
+    root: Any
+    """The program's blocks and wires, as attributes that can be read and set."""
+
+    def run(self, start: int, stop: int, given: Matrix, rows: Matrix) -> int: ...
+
+    def save(self) -> Any: ...
+
+    def restore(self, saved: Any) -> None: ...
+
+
+class PythonMachine:
+    """Real objects as `self`, so breakpoints and `print` work."""
+
+    name = "python"
+
+    def __init__(self, program: Program) -> None:
+        self.root: Any = clone(program)
+
+    def run(self, start: int, stop: int, given: Matrix, rows: Matrix) -> int:
+        with np.errstate(all="ignore"):  # A NaN is reported where it reaches a wire.
+            return self.root.run(start, stop, given, rows)
+
+    def save(self) -> Any:
+        return clone(self.root)
+
+    def restore(self, saved: Any) -> None:
+        self.root = clone(saved)
+
+
+class CompiledMachine:
+    name = "compiled"
+
+    def __init__(self, program: Program, layout: Layout, announce: Callable[[], None]) -> None:
+        from .compiler import entry_for
+
+        self._entry = entry_for(layout, announce)
+        self._memory, self._tables = pack(program, layout)
+        self.root: Any = View(layout, self._memory)
+
+    def run(self, start: int, stop: int, given: Matrix, rows: Matrix) -> int:
+        return self._entry(self._memory, start, stop, given, rows)
+
+    def save(self) -> Any:
+        return self._memory.copy()
+
+    def restore(self, saved: Any) -> None:
+        self._memory[:] = saved
+
+
+def seconds_to_compile(program: Program, layout: Layout) -> float:
+    """A rough figure for what the compiled engine costs before its first step."""
+    to_import = 0.0 if "numba" in sys.modules else 0.3
+    if cache.file_for(layout).exists():
+        return to_import
+
+    def kinds(layout: Layout) -> set[Layout]:
+        return {layout}.union(*(kinds(member.layout) for member in layout.members.values() if member.layout))
+
+    return to_import + 0.5 + 0.15 * len(kinds(layout)) + 0.004 * program.source.count("\n")

@@ -1,0 +1,88 @@
+"""The rows of a run."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..block.ports import Matrix, Port, Vector
+from ..errors import InputError
+from ..plan.network import Feed, Signal
+
+MAX_BYTES = 8_000_000_000
+
+
+class Recording(Mapping[str, np.ndarray]):
+    """One row for each step, and for each recorded signal as many columns as it has elements."""
+
+    def __init__(self, dt: float, types: Mapping[str, Port], rows: Matrix | None = None) -> None:
+        self.dt, self.types = dt, dict(types)
+        self.starts, self.width = {}, 0
+        for name, port in types.items():
+            self.starts[name] = self.width
+            self.width += port.size or 1
+        self._rows = np.empty((0, self.width)) if rows is None else rows
+        self.length = len(self._rows)
+
+    @classmethod
+    def of(cls, dt: float, signals: list[Signal]) -> "Recording":
+        return cls(dt, {signal.name: signal.type for signal in signals})
+
+    @property
+    def rows(self) -> Matrix:
+        return self._rows[: self.length]
+
+    def room(self, count: int) -> Matrix:
+        """Space for the next rows. They count once `length` is moved past them."""
+        needed = self.length + count
+        if needed > len(self._rows):
+            most = MAX_BYTES // (8 * max(self.width, 1))
+            if needed > most:
+                raise InputError(
+                    f"recording {needed:,} rows of {self.width} numbers would take over {MAX_BYTES / 1e9:g} GB.",
+                    "Shorten the run, lengthen dt, or name fewer signals under record:.",
+                )
+            grown = np.empty((min(max(needed, 2 * len(self._rows)), most), self.width))
+            grown[: self.length] = self.rows
+            self._rows = grown
+        return self._rows[self.length : needed]
+
+    def so_far(self) -> "Recording":
+        """These rows alone, however the run goes on."""
+        return Recording(self.dt, self.types, self.rows)
+
+    def restore(self, rows: Matrix) -> None:
+        # With no room after them, the next step copies these rows, and leaves those that were shared alone.
+        self._rows, self.length = rows, len(rows)
+
+    def last_row(self) -> dict[str, Any]:
+        row = self._rows[self.length - 1].tolist()
+        return {
+            name: port.kind(row[start]) if port.size == 1 else np.array(row[start : start + (port.size or 1)])
+            for (name, port), start in zip(self.types.items(), self.starts.values(), strict=True)
+        }
+
+    @cached_property
+    def time(self) -> Vector:
+        return np.arange(self.length, dtype=np.float64) * self.dt
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        port, start = self.types[name], self.starts[name]
+        values = self.rows[:, start] if port.size == 1 else self.rows[:, start : start + (port.size or 1)]
+        return values if port.kind is float else values.astype(port.kind)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.types)
+
+    def __len__(self) -> int:
+        return len(self.types)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.types
+
+    def read(self, feed: Feed, rows: slice = slice(None)) -> np.ndarray:
+        """A signal or an element of it, as floats in the unit that `feed` asks for."""
+        start, size = self.starts[feed.signal.name] + (feed.index or 0), feed.type.size or 1
+        values = self.rows[rows, start] if size == 1 else self.rows[rows, start : start + size]
+        return values if (feed.factor, feed.shift) == (1, 0) else feed.factor * values + feed.shift

@@ -1,0 +1,73 @@
+"""Plain data that remembers where it was written."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from ..errors import NOWHERE, InputError, Place
+
+
+class Text(str):
+    place: Place = NOWHERE
+
+
+def text_at(text: str, place: Place) -> Text:
+    placed = Text(text)
+    placed.place = place
+    return placed
+
+
+class Entries(dict[str, Any]):
+    """A mapping, with the place of each key."""
+
+    def __init__(self, place: Place = NOWHERE) -> None:
+        super().__init__()
+        self.place = place
+        self.places: dict[str, Place] = {}
+
+    def put(self, key: str, value: Any, place: Place) -> None:
+        self[key] = value
+        self.places[key] = place
+
+    @classmethod
+    def of(cls, *mappings: Mapping[str, Any]) -> Self:
+        """The entries of several mappings together. Later ones win."""
+        merged = cls(getattr(mappings[0], "place", NOWHERE))
+        for mapping in mappings:
+            for key, value in mapping.items():
+                merged.put(key, value, place_of(mapping, key))
+        return merged
+
+    def copy(self) -> Self:
+        twin = self.of(self)
+        vars(twin).update({name: value for name, value in vars(self).items() if name != "places"})
+        return twin
+
+
+def place_of(container: Any, key: Any = None) -> Place:
+    """Where an item of a mapping or a list was written, as nearly as is known."""
+    own = getattr(container, "place", NOWHERE)
+    if isinstance(container, Entries):
+        return container.places.get(key, own)
+    return getattr(container[key], "place", own) if isinstance(container, list) and key is not None else own
+
+
+class Items(list[Any]):
+    place: Place = NOWHERE
+
+
+def with_value(container: Any, path: str, value: Any, place: Place) -> Any:
+    """A copy of nested data with the item at a dotted path replaced or added."""
+    head, _, rest = path.partition(".")
+    if isinstance(container, list | tuple) and head.isdecimal() and int(head[:9]) < len(container):
+        items = list(container)
+        items[int(head)] = with_value(items[int(head)], rest, value, place) if rest else value
+        return items
+    if container is not None and not isinstance(container, Mapping):
+        raise InputError(f"there is nothing named {head!r} inside this value.", "Set the whole value.", place)
+    entries = Entries.of(container or {})
+    # Keys may have dots of their own, as in `estimate: {battery.soc: ...}`.
+    known = [key for key in entries if path == key or path.startswith(f"{key}.")]
+    key = known[0] if known else path.rpartition(".")[0] or path
+    rest = path[len(key) + 1 :]
+    entries.put(key, with_value(entries.get(key), rest, value, place) if rest else value, place)
+    return entries

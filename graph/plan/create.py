@@ -1,0 +1,139 @@
+"""Making one block from its entry in a diagram."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from ..block.base import Block
+from ..block.fields import REQUIRED
+from ..block.model import Model
+from ..block.part import annotations
+from ..block.settings import element_of, read_number, read_quantities, read_setting, read_words, shown, split_number
+from ..block.stages import stages
+from ..block.units import parse_unit
+from ..block.variables import knobs
+from ..errors import NOWHERE, BattflowError, InputError, Place, Problems, located, suggest
+from ..files.data import Entries, place_of, with_value
+from .library import is_ours, place_of_error, source_file
+from .network import Node
+
+COMMON_KEYS = ("type", "dt", "unit", "guess", "label")
+ONLY_OUTPUT = ""
+"""The key of a `unit:` or `guess:` that names no port."""
+
+PlanModel = Callable[[Entries, str], Model]
+
+
+@contextmanager
+def own_code(cls: type[Block]) -> Iterator[None]:
+    """Report a failure in a user's block as the user's to mend, with its line."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, BattflowError) or is_ours(cls):
+            raise
+        place = place_of_error(error, source_file(cls))
+        raise InputError(f"{type(error).__name__}: {error}", f"It comes from {cls.__name__} {place}") from error
+
+
+def as_entry(written: Any, place: Place) -> Entries:
+    """A copy of a block's entry, as a mapping. A bare type stands for {type: ...}."""
+    if isinstance(written, str | type):
+        written = {"type": written}
+    if not isinstance(written, Mapping):
+        raise InputError(f"a block should be a mapping, not {shown(written)}.", "Write {type: Gain, gain: 2}.")
+    entry = written.copy() if isinstance(written, Entries) else Entries.of(written)
+    entry.places = {key: where for key, where in entry.places.items() if where != NOWHERE}
+    entry.place = place
+    return entry
+
+
+def create_node(cls: type[Block], entry: Entries, path: str, plan_model: PlanModel) -> Node:
+    settings = Entries(entry.place)
+    for key, value in entry.items():
+        if key.partition(".")[0] not in COMMON_KEYS:
+            settings.put(key, value, place_of(entry, key))
+    type_name = cls.__name__
+    with own_code(cls):
+        merged = Entries.of(cls.defaults(settings), settings)
+        merged.place = entry.place
+        _fold_dotted_keys(cls, merged)
+        cls = cls.variant(merged)
+        stages(cls)
+        block = cls()
+        _read_parameters(block, merged, type_name, path, plan_model)
+    node = Node(path=path, parent=None, dt=0.0, place=entry.place, block=block, settings=settings)
+    node.type_name, node.label = type_name, read_words(entry.get("label", ""))
+    with located(place_of(entry, "unit"), path):
+        node.stated_units = {port: parse_unit(read_words(unit)) for port, unit in _by_port(entry, "unit").items()}
+    node.guesses = _by_port(entry, "guess")
+    return node
+
+
+def _by_port(entry: Entries, key: str) -> dict[str, Any]:
+    value = entry.get(key)
+    given = dict(value) if isinstance(value, Mapping) else {} if value is None else {ONLY_OUTPUT: value}
+    return given | {name.removeprefix(f"{key}."): item for name, item in entry.items() if name.startswith(f"{key}.")}
+
+
+def _fold_dotted_keys(cls: type[Block], settings: Entries) -> None:
+    """Move a setting such as `estimate.soc.std` to its place inside `estimate`."""
+    for key in [key for key in settings if "." in key]:
+        head, _, rest = key.partition(".")
+        value, place, whole = settings.pop(key), place_of(settings, key), settings.get(head)
+        if head in cls.fields and annotations(cls)[head].type is Model and whole is not None:
+            # A model is a block entry, and takes dotted keys as any other does.
+            inner = as_entry(whole, place_of(settings, head))
+            inner.put(rest, value, place)
+            settings[head] = inner
+        else:
+            settings.put(head, with_value(whole, rest, value, place), settings.places.get(head, place))
+
+
+def _read_parameters(block: Block, settings: Entries, type_name: str, path: str, plan_model: PlanModel) -> None:
+    cls, problems = type(block), Problems()
+    fields = {name: field for name, field in cls.fields.items() if field.role == "param"}
+    unread = dict(settings)
+    block.written = {}
+    for name, field in fields.items():
+        annotation = annotations(cls)[name]
+        if field.numbered:
+            keys = sorted((key for key in settings if split_number(key)[0] == name != key), key=split_number)
+            setattr(block, name, [])
+            for number, key in enumerate(keys, start=1):
+                with problems.at(_place(settings, key), f"{path}.{key}"):
+                    value = unread.pop(key)
+                    if key != f"{name}{number}":
+                        raise InputError(f"there is no {name}{number} before it.", "Number them from 1, with no gaps.")
+                    getattr(block, name).append(read_setting(value, element_of(annotation), field))
+            continue
+        value = unread.pop(name, None)
+        value = field.default if value is None else value
+        with problems.at(_place(settings, name), f"{path}.{name}"):
+            if value is REQUIRED:
+                about = f": {field.about}" if field.about else ""
+                mend = f"Add {name}: ... to the block. `battflow blocks {type_name}` describes it."
+                raise InputError(f"{path} needs a value for {name}{about}.", mend, settings.place)
+            if annotation.type is Model and value is not None:
+                setattr(block, name, plan_model(as_entry(value, place_of(settings, name)), name))
+                continue
+            setattr(block, name, read_setting(value, annotation, field, cls.elementwise))
+            if annotation.type is float and value is not None and (annotation.same or annotation.unit_text is None):
+                block.written[name] = read_quantities(value)[0]
+    # What is left may name a live number inside a parameter, such as a table's multiplier.
+    live = knobs(block) if unread and not problems.found else {}
+    for key, value in unread.items():
+        with problems.at(_place(settings, key), path):
+            if key in live:
+                live[key].assign(block, [read_number(value, live[key].unit)])
+            elif not (problems.found and key.rpartition("_")[0] in settings):
+                names = [f"{name}1" if field.numbered else name for name, field in fields.items()]
+                mend = suggest(key, [*names, *live, *COMMON_KEYS[1:]], "Its keys")
+                raise InputError(f"{type_name} has no parameter {key!r}.", mend)
+    problems.raise_any()
+
+
+def _place(settings: Entries, key: str) -> Place:
+    """Where a value was written, which for a parameter's text is the line of that parameter."""
+    value = settings.get(key)
+    return getattr(value, "place", place_of(settings, key)) if isinstance(value, str) else place_of(settings, key)

@@ -1,0 +1,236 @@
+"""Opening subsystems and filling in parameters, until only blocks remain."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..block.base import Block
+from ..block.model import Model
+from ..block.ports import Port
+from ..block.settings import read_number, read_options, read_path, read_whole, read_words, shown
+from ..block.units import parse_unit
+from ..errors import InputError, Place, Problems, located, suggest
+from ..files.data import Entries, place_of, text_at, with_value
+from ..files.scope import Inline, Scope
+from ..files.spec import KEYS, check_name, check_outline, find_file, read_spec
+from .create import COMMON_KEYS, as_entry, create_node
+from .library import block_types, load_blocks
+from .network import CONTROLS, Group, Node, Terminal
+
+MAX_BLOCKS = 20_000
+MAX_NESTING = 30
+
+
+@dataclass
+class Context:
+    """What holds throughout the planning of one diagram."""
+
+    plan_model: Callable[[Entries, str, float, "Context"], Model]
+    trust: bool = False
+    problems: Problems = field(default_factory=Problems)
+    types: Mapping[str, type[Block]] = field(default_factory=dict)
+    """Block types from the `python:` files of this diagram and those around it."""
+    opened: tuple[Path | None, ...] = ()
+    """The files of the subsystems that enclose this one."""
+    paths: list[str] = field(default_factory=list)
+    """Every block and subsystem met so far."""
+
+
+def apply_settings(spec: Entries, settings: Entries, scope: Scope, context: Context) -> dict[str, Entries]:
+    """Give a diagram's parameters their values from outside. Returns what is meant for each of its blocks."""
+    blocks = spec.get("blocks", {})
+    patches: dict[str, Entries] = {}
+    for key, value in settings.items():
+        head, _, rest = key.partition(".")
+        place = place_of(settings, key)
+        with context.problems.at(place):
+            if key in scope.written:
+                scope.override(key, value, place)
+            elif head in blocks:
+                patches.setdefault(head, Entries()).put(rest, value, place)
+            elif head in scope.written:
+                scope.override(head, with_value(scope.written[head], rest, value, place), place)
+            else:
+                mend = suggest(head, [*scope.written, *blocks], "Its parameters and blocks")
+                key_like = suggest(head, KEYS)
+                mend = key_like if key_like.startswith("Did") and not mend.startswith("Did") else mend
+                raise InputError(f"the diagram has no parameter or block named {head!r}.", mend)
+    return patches
+
+
+def fill_group(group: Group, spec: Entries, scope: Scope, patches: dict[str, Entries], context: Context) -> None:
+    """Put a diagram's blocks, ports and wires into its group."""
+    problems = context.problems
+    with problems.at(place_of(spec, "title")):
+        group.title = read_words(spec.get("title", ""))
+    context = replace(context, types={**context.types, **_own_types(spec, context)})
+    blocks = spec.get("blocks", {})
+    for name, written in blocks.items():
+        place, group.children[name] = place_of(blocks, name), None
+        with problems.at(place, group.inside(name)):
+            entry = _patched(scope.resolve(written, place), patches.get(name, Entries()), scope, place)
+            group.children[name] = open_entry(entry, group.inside(name), group, group.dt, context)
+        if len(context.paths) > MAX_BLOCKS:
+            problems.raise_any()
+    wires = spec.get("wires", [])
+    group.wires = [(wire, place_of(wires, index)) for index, wire in enumerate(wires)]
+    for key in ("inputs", "outputs"):
+        with problems.at(place_of(spec, key), key):
+            _add_terminals(group, key, scope.resolve(spec.get(key, [])))
+
+
+def _own_types(spec: Entries, context: Context) -> dict[str, type[Block]]:
+    types: dict[str, type[Block]] = {}
+    for name in spec.get("python", []):
+        with located(place_of(spec, "python")):
+            if not context.trust:
+                raise InputError(
+                    f"this diagram runs the Python code in {name}, which could do anything that you can.",
+                    "If you trust it, add --trust (in Python, trust=True).",
+                )
+            types |= load_blocks(find_file(read_path(name), str(name)))
+    return types
+
+
+def _patched(written: Any, patch: Entries, scope: Scope, place: Place) -> Entries:
+    patch = Entries.of(patch)
+    for key, value in patch.items():
+        patch[key] = scope.resolve(value, place_of(patch, key))
+    entry = as_entry(written, place)
+    if "" in patch:  # The block itself was set: to another block, or to some of its settings.
+        whole = as_entry(patch.pop(""), patch.places[""])
+        entry, patch = (whole, patch) if "type" in whole or "blocks" in whole else (entry, Entries.of(whole, patch))
+    for key, value in patch.items():
+        entry.put(key, value, place_of(patch, key))
+    return entry
+
+
+def open_entry(entry: Entries, path: str, parent: Group | None, dt: float, context: Context) -> Node | Group:
+    """The block or the subsystem that an entry under `blocks:` describes."""
+    context.paths.append(path)
+    if len(context.paths) > MAX_BLOCKS:
+        raise InputError(f"the diagram has over {MAX_BLOCKS:,} blocks.", "Use vector wires in place of copies.")
+    if isinstance(entry, Inline):
+        spec = Entries.of(entry)
+        settings = Entries(entry.place)
+        for key in entry:
+            if key == "dt" or key not in KEYS:
+                settings.put(key, entry.scope.resolve(spec.pop(key), place_of(entry, key)), place_of(entry, key))
+        return _open_subsystem(spec, settings, entry.scope, None, path, parent, dt, context)
+    kind = entry.get("type")
+    if isinstance(kind, str | Path) and str(kind).lower().endswith((".yaml", ".yml")):
+        file = find_file(read_path(kind), str(kind)).resolve()
+        if file in context.opened:
+            raise InputError(f"{file.name} includes itself.", "A subsystem cannot be one of its own blocks.")
+        return _open_subsystem(read_spec(file), entry, None, file, path, parent, dt, context)
+    with located(place_of(entry, "type"), path):
+        cls = _find_type(kind, context)
+    own_dt, every = _rate(entry, path, parent, dt)
+
+    def plan_model(model: Entries, name: str) -> Model:
+        return context.plan_model(model, f"{path}.{name}", own_dt, context)
+
+    node = create_node(cls, entry, path, plan_model)
+    node.parent, node.dt, node.every = parent, own_dt, every
+    node.block.dt = own_dt
+    return node
+
+
+def _find_type(kind: Any, context: Context) -> type[Block]:
+    if isinstance(kind, type) and issubclass(kind, Block):
+        return kind
+    if not isinstance(kind, str):
+        raise InputError("the block has no type.", "Add one, as in {type: Gain}; `battflow blocks` lists them.")
+    types = {**block_types(), **context.types}
+    if kind not in types:
+        mend = suggest(kind, types)
+        mend = mend if mend.startswith("Did") else "`battflow blocks` lists the types."
+        raise InputError(f"there is no block type {shown(kind)}.", mend)
+    return types[kind]
+
+
+def _rate(entry: Entries, path: str, parent: Group | None, dt: float) -> tuple[float, int]:
+    every = parent.every if parent else 1
+    if entry.get("dt") is None:
+        return dt, every
+    with located(place_of(entry, "dt"), path):
+        own = read_number(entry["dt"], parse_unit("s"))
+        ratio = own / dt
+        if not 0.5 < ratio < 1e15 or abs(ratio - round(ratio)) > 1e-9 * ratio:
+            raise InputError(
+                f"its dt of {own:g} s is not a whole multiple of the {dt:g} s around it.",
+                f"Give it a dt of {dt:g} s, {2 * dt:g} s, ..., or shorten the diagram's.",
+            )
+    return own, every * round(ratio)
+
+
+def _open_subsystem(
+    spec: Entries,
+    entry: Entries,
+    outer: Scope | None,
+    file: Path | None,
+    path: str,
+    parent: Group | None,
+    dt: float,
+    context: Context,
+) -> Group:
+    context = replace(context, opened=(*context.opened, file))
+    if len(context.opened) > MAX_NESTING:
+        raise InputError(f"subsystems are nested over {MAX_NESTING} deep.", "Look for one that includes itself.")
+    spec = check_outline(spec, context.problems)
+    scope = Scope(spec.get("parameters", {}), outer)
+    settings = Entries.of(entry)
+    for key in ("type", "dt", "label"):
+        if key not in scope.written:
+            settings.pop(key, None)
+    for key in settings.keys() & set(COMMON_KEYS) - scope.written.keys():
+        raise InputError(f"a subsystem takes no {key}.", f"Put {key} on the block inside that gives the signal.")
+    patches = apply_settings(spec, settings, scope, context)
+    if "dt" in spec and ("dt" not in entry or "dt" in scope.written):
+        entry = Entries.of(entry)
+        entry.put("dt", scope.resolve(spec["dt"]), entry.place)
+    own_dt, every = _rate(entry, path, parent, dt)
+    label = read_words(entry.get("label", ""))
+    group = Group(path=path, parent=parent, dt=own_dt, every=every, place=entry.place, label=label)
+    fill_group(group, spec, scope, patches, context)
+    return group
+
+
+def add_terminal(group: Group, side: dict[str, Node], name: str, port: Port, place: Place) -> Node:
+    terminal = Terminal()
+    terminal.declared, terminal.dt, terminal.written = port, group.dt, {}
+    side[name] = Node(path=group.inside(name), parent=group, dt=group.dt, place=place, block=terminal)
+    return side[name]
+
+
+def _add_terminals(group: Group, key: str, written: Any) -> None:
+    if not isinstance(written, Mapping):
+        names = written if isinstance(written, list) else [written]
+        written = Entries()
+        for index, name in enumerate(names):
+            check_name(name)
+            if name in written:
+                raise InputError(f"{name} is listed twice.", "Remove one.")
+            written.put(name, None, place_of(names, index))
+    for name, value in written.items():
+        place = place_of(written, name)
+        with located(place):
+            check_name(name)
+            if name in group.children or name in group.inputs or name in CONTROLS:
+                raise InputError(f"the name {name} is taken, by a block, an input or a control.", "Choose another.")
+            if key == "outputs" and isinstance(value, str):
+                group.wires.append((text_at(f"{value} -> {name}", place), place))
+                value = None
+            add_terminal(group, getattr(group, key), name, _read_port(value, name), place)
+
+
+def _read_port(value: Any, name: str) -> Port:
+    if value is None:
+        return Port(size=None)
+    options = read_options(value if isinstance(value, Mapping) else {"unit": value}, ["unit", "size", "default"], name)
+    unit = parse_unit(read_words(options["unit"])) if "unit" in options else None
+    size = read_whole(options["size"]) if "size" in options else None
+    if size is not None and size < 1:
+        raise InputError(f"{name} has size {size}.", "A port holds at least one number.")
+    return Port(unit, size, default=read_number(options["default"], unit) if "default" in options else None)

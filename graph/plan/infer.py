@@ -1,0 +1,202 @@
+"""Working out the type, size and unit of every port, and holding each wire against them."""
+
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..block.part import annotations
+from ..block.ports import Annotation, Bundle, Port, Ports, Wired
+from ..block.stages import stages
+from ..block.units import ONE, Unit
+from ..errors import InputError, Problems, suggest
+from .create import ONLY_OUTPUT, own_code
+from .network import Feed, Group, Node, Terminal
+
+MAX_SIZE = 100_000
+
+
+def wired_of(node: Node, used: frozenset[str] = frozenset()) -> Wired:
+    return Wired({name: feed.type for name, feed in node.feeds.items()}, used)
+
+
+def declare_ports(node: Node, wired: Wired) -> None:
+    """Set a node's ports from its annotations, its `ports` hook and what is known of its wires."""
+    block = node.block
+    with own_code(type(block)):
+        given = block.ports(wired)
+    methods = stages(type(block)).values()
+    own = {stage.name for stage in methods if stage.kind == "constraint"}
+    arguments = {name: note for stage in methods for name, note in stage.arguments.items() if name not in own}
+    defaults = {name: value for stage in methods for name, value in stage.defaults.items()}
+    node.common = node.common or _common_unit(node, wired, arguments, given)
+    if block.elementwise:
+        node.width = _width(node, wired)
+
+    def members(name: str, note: Annotation, earlier: Bundle) -> Bundle:
+        found = given.get(name, Port(size=note.size))
+        ports = {name: replace(found, kind=note.type)} if isinstance(found, Port) else dict(found)
+        for key, port in ports.items():
+            # A unit once known is kept, so that inference around a feedback loop comes to rest.
+            unit = earlier.get(key, port).unit or port.unit or note.unit(node.common)
+            ports[key] = replace(port, unit=unit, size=node.width if block.elementwise else port.size)
+        return ports
+
+    node.arguments = {name: members(name, note, node.inputs) for name, note in arguments.items()}
+    for name, bundle in node.arguments.items():
+        for key, port in bundle.items():
+            default = defaults.get(name) if port.default is None else port.default
+            bundle[key] = replace(port, size=port.size or wired.size(key), default=default)
+    node.inputs = {key: port for bundle in node.arguments.values() for key, port in bundle.items()}
+
+    earlier = {key: port for bundle in node.results.values() for key, port in bundle.items()}
+    vectors = [
+        port.size for name, note in arguments.items() if note.dimensions for port in node.arguments[name].values()
+    ]
+    node.results = {}
+    for stage in methods:
+        for name, note in stage.results.items():
+            for key, port in members(name, note, earlier).items():
+                if port.size is None and not vectors:
+                    raise InputError(
+                        f"the size of its output {key} is not known.", "Annotate it: Annotated[Vector, 3]."
+                    )
+                node.results.setdefault(stage.name, {})[key] = replace(port, size=port.size or vectors[0])
+    node.outputs = {key: port for bundle in node.results.values() for key, port in bundle.items()}
+    if any((port.size or 1) > MAX_SIZE for port in node.outputs.values()):
+        raise InputError(f"its output would hold over {MAX_SIZE:,} numbers.", "Look for a Mux that feeds itself.")
+    for key, unit in by_output(node, node.stated_units, "unit").items():
+        node.outputs[key] = replace(node.outputs[key], unit=unit)
+
+
+def by_output(node: Node, values: dict[str, Any], what: str) -> dict[str, Any]:
+    """The values of `unit:` or `guess:`, each under the name of its port."""
+    for key in values:
+        if key not in node.outputs and (key != ONLY_OUTPUT or len(node.outputs) != 1):
+            mend = f"Write {what}: {{port: ...}}. {suggest(key, node.outputs, 'Its outputs')}"
+            raise InputError(f"its {what} does not name one of its outputs.", mend)
+    return {key or next(iter(node.outputs)): value for key, value in values.items()}
+
+
+def _common_unit(node: Node, wired: Wired, arguments: dict[str, Annotation], given: Ports) -> Unit | None:
+    """The unit of the `Same` ports: that of a wire, or else the stated one, or else a parameter's."""
+
+    def plainly_same(note: Annotation) -> bool:
+        return note.same and not note.unit_text
+
+    inputs = []
+    for name in (name for name, note in arguments.items() if plainly_same(note)):
+        found = given.get(name)
+        inputs += list(found) if isinstance(found, dict) else [name]
+    parameters = [name for name, note in annotations(type(node.block)).items() if plainly_same(note)]
+    units = [wired.common_unit([*inputs, *parameters])]
+    results = [note for stage in stages(type(node.block)).values() for note in stage.results.values()]
+    if all(map(plainly_same, results)):
+        units += node.stated_units.values()
+    units += [node.block.unit_of(name) for name in parameters]
+    return next((unit for unit in units if unit), None)
+
+
+def _width(node: Node, wired: Wired) -> int:
+    if isinstance(node.block, Terminal) and node.block.declared.size:
+        return node.block.declared.size
+    lists = [np.size(getattr(node.block, name)) for name in vector_parameters(node)]
+    return max([1, *lists, *map(wired.size, wired.inputs)])
+
+
+def vector_parameters(node: Node) -> list[str]:
+    """The scalar parameters of an elementwise block that were given a list."""
+    notes = annotations(type(node.block))
+    names = [name for name, field in node.block.fields.items() if field.role == "param"]
+    return [name for name in names if not notes[name].dimensions and isinstance(getattr(node.block, name), np.ndarray)]
+
+
+def infer_types(root: Group, problems: Problems) -> None:
+    """Sweep along the wires, sources first, until nothing changes."""
+    nodes = root.nodes()
+    _adopt_units(nodes)
+    upstream = nx.DiGraph()
+    upstream.add_nodes_from(nodes)
+    upstream.add_edges_from((node, node.feeds[name].signal.node) for node in nodes for name in sorted(node.feeds))
+    order = list(nx.dfs_postorder_nodes(upstream))
+    for node in order:  # Units from parameters alone were provisional: a wire's unit comes first.
+        node.common, node.inputs, node.results = None, {}, {}
+        node.outputs = {name: replace(port, unit=None) for name, port in node.outputs.items()}
+    seen: dict[Node, Wired] = {}
+    changed: list[Node] = []
+    for _ in range(len(nodes) + 2):
+        changed = []
+        for node in order:
+            wired = wired_of(node)
+            if seen.get(node) != wired:
+                seen[node] = wired
+                changed.append(node)
+                with problems.at(node.place, node.path):
+                    declare_ports(node, wired)
+                    continue
+                problems.raise_any()  # With this block's ports unknown, nothing more can be checked.
+        if not changed:
+            return
+    names = ", ".join(node.path for node in changed[:5])
+    problems.add(
+        f"the vectors through {names} grow without end.", "Look for a Mux that feeds itself.", changed[0].place
+    )
+
+
+def _adopt_units(nodes: list[Node]) -> None:
+    """Give an input of the diagram the unit and size of a port that it feeds, if it states none."""
+    for node in nodes:
+        for name, feed in sorted(node.feeds.items()):
+            inlet = feed.signal.node.block
+            if feed.signal.node.is_inlet and isinstance(inlet, Terminal) and name in node.inputs:
+                wanted, own = node.inputs[name], inlet.declared
+                size = wanted.size if feed.index is None and wanted.size != 1 else None
+                inlet.declared = replace(own, unit=own.unit or wanted.unit, size=own.size or size)
+
+
+def check_wires(root: Group, problems: Problems) -> None:
+    """Refuse each wire that does not fit its port, and scale each that differs only in its unit."""
+    for node in root.nodes():
+        live = node.knobs() if node.driven else {}
+        for name, feed in node.feeds.items():
+            port = node.inputs.get(name) or live[name].port
+            if name not in node.inputs and node.block.elementwise:
+                port = replace(port, size=node.width)
+            with problems.at(feed.place):
+                _fit(feed, node.input_name(name), port, node)
+    for element in (*root.nodes(), *root.groups()):
+        for name, feed in element.controls.items():
+            with problems.at(feed.place):
+                _fit(feed, f"{element.path}.{name}", Port(ONE, kind=bool), None)
+
+
+def check_index(feed: Feed) -> None:
+    size = feed.signal.type.size or 1
+    if feed.index is not None and feed.index >= size:
+        raise InputError(f"there is no {feed.name}: that signal has size {size}.", "Elements count from 0.")
+
+
+def _fit(feed: Feed, name: str, port: Port, node: Node | None) -> None:
+    check_index(feed)
+    wire = feed.type
+    spreads = node is not None and node.block.elementwise and not node.is_terminal
+    if wire.size != port.size and not (spreads and wire.size == 1):
+        mend = f"Pick one element, as in {feed.name}[0]." if port.size == 1 else "Use a Mux or a Select to match them."
+        raise InputError(f"{feed.name} (size {wire.size}) cannot feed {name} (size {port.size}).", mend)
+    if port.kind is int and wire.kind is float:
+        raise InputError(f"{feed.name} (float) cannot feed {name} (int).", "Wire a signal that is a whole number.")
+    if wire.unit and port.unit:
+        if not wire.unit.fits(port.unit):
+            cause = f"{feed.name} ({wire.unit.text or 'no unit'}) cannot feed {name} ({port.unit.text or 'no unit'})."
+            raise InputError(cause, _mend_for_unit(wire.unit, port, node))
+        feed.factor, feed.shift = wire.unit.conversion(port.unit)
+
+
+def _mend_for_unit(unit: Unit, port: Port, node: Node | None) -> str:
+    for name, other in node.inputs.items() if node else []:
+        if node and other.unit and other.unit.fits(unit) and not node.common:
+            return f"Did you mean {node.input_name(name)}?"
+    if port.kind is bool:
+        return "Make it true or false with a Compare."
+    return f"If that is meant, put a Gain in {(port.unit or ONE) / unit} between them."

@@ -1,0 +1,72 @@
+"""Finding block types: in installed packages, and in a diagram's own Python files."""
+
+import hashlib
+import importlib.util
+import sys
+import traceback
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..block.base import Block
+from ..errors import InputError, Place
+from ..files.disk import read_bytes
+
+
+def _is_block(value: Any) -> bool:
+    return isinstance(value, type) and issubclass(value, Block) and value is not Block
+
+
+def _blocks_in(module: ModuleType) -> dict[str, type[Block]]:
+    names = getattr(module, "__all__", [name for name in vars(module) if not name.startswith("_")])
+    return {name: getattr(module, name) for name in names if _is_block(getattr(module, name))}
+
+
+@cache
+def block_types() -> dict[str, type[Block]]:
+    """Every installed block type. Each entry point in `battflow.blocks` names a block or a module of them."""
+    found: dict[str, type[Block]] = {}
+    # Ours come last, so that installing a package never changes what a diagram means.
+    for entry in sorted(entry_points(group="battflow.blocks"), key=lambda e: e.module == "battflow.blocks"):
+        loaded = entry.load()
+        found |= {entry.name: loaded} if _is_block(loaded) else _blocks_in(loaded)
+    return found
+
+
+def load_blocks(path: Path) -> dict[str, type[Block]]:
+    """Run a Python file, and return the blocks in it. It is run again only if it has changed."""
+    source = read_bytes(path)
+    name = f"user_blocks_{hashlib.sha256(str(path).encode() + source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_loader(name, None)
+        assert spec is not None
+        module = sys.modules[name] = importlib.util.module_from_spec(spec)
+        module.__file__ = str(path)
+        sys.path.insert(0, str(path.parent))  # So that it can import its neighbours.
+        try:
+            exec(compile(source, str(path), "exec"), vars(module))
+        except Exception as error:
+            del sys.modules[name]
+            cause = f"this file fails to load: {type(error).__name__}: {error}"
+            raise InputError(cause, "Mend the Python code.", place_of_error(error, path)) from error
+        finally:
+            sys.path.remove(str(path.parent))
+    return _blocks_in(sys.modules[name])
+
+
+def place_of_error(error: BaseException, file: Path | None) -> Place:
+    """The last line of `file` that an exception passed through."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename) == file]
+    return Place(file, lines[-1] if lines else getattr(error, "lineno", None))
+
+
+def source_file(cls: type) -> Path | None:
+    """The file of a user's class. None for the library's own, and for one typed at a prompt."""
+    file = getattr(sys.modules.get(cls.__module__), "__file__", None)
+    return Path(file) if file and not is_ours(cls) else None
+
+
+def is_ours(thing: Any) -> bool:
+    return str(thing.__module__).startswith("battflow.")

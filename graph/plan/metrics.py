@@ -1,0 +1,175 @@
+"""The `metrics:` of a diagram: what to reduce, over which window, and what to expect."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..block.settings import read_number, read_options, read_quantity, read_words, shown
+from ..block.units import ONE, Quantity, Unit, parse_unit
+from ..errors import InputError, suggest
+from .network import Feed
+
+OF_VALUES = ("mean", "median", "rms", "std", "min", "max", "max_abs", "mean_abs", "median_abs", "min_abs")
+"""Reductions that pool the elements of a vector signal."""
+OF_HISTORY = ("final", "first", "change", "integral", "settling_time", "rise_time", "overshoot")
+REDUCTIONS = (*OF_VALUES, *OF_HISTORY)
+
+METRIC_KEYS = [
+    *("of", "minus", "reduce", "after", "before", "at", "where", "target", "band", "unit"),
+    *("expect", "published", "correction", "note"),
+]
+BOUND_KEYS = ["below", "above", "near", "within"]
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """A closed range, and the words that it was given in."""
+
+    lower: float
+    upper: float
+    text: str
+
+    def hold(self, value: float) -> bool:
+        return self.lower <= value <= self.upper
+
+
+@dataclass(frozen=True)
+class Published:
+    """A paper's claim. With `bounds` it is checked; otherwise it is only shown."""
+
+    text: str
+    where: str = ""
+    bounds: Bounds | None = None
+
+
+@dataclass(frozen=True)
+class Metric:
+    name: str
+    of: Feed
+    reduce: str
+    unit: Unit | None
+    """The unit of its value."""
+    shown_in: Unit | None = None
+    minus: Feed | float = 0.0
+    where: Feed | None = None
+    after: float = 0.0
+    before: float = math.inf
+    target: float | None = None
+    band: float | None = None
+    expect: Bounds | None = None
+    published: Published | None = None
+    correction: str = ""
+    note: str = ""
+
+    @property
+    def feeds(self) -> list[Feed]:
+        return [feed for feed in (self.of, self.minus, self.where) if isinstance(feed, Feed)]
+
+    def show(self, value: float) -> str:
+        """A value in the unit that the diagram speaks of it in."""
+        unit = self.shown_in or self.unit
+        if unit and math.isfinite(value):
+            value = Quantity(value, self.unit or unit.working()).to(unit)
+        return f"{value:.6g} {unit or ''}".strip()
+
+    def verdict(self, value: float) -> str:
+        """How a value stands to the published claim. Empty if there is none that can be checked."""
+        if not (self.published and self.published.bounds):
+            return ""
+        if not self.published.bounds.hold(value):
+            return "not reproduced"
+        return "reproduced with a correction" if self.correction else "reproduced"
+
+
+def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
+    entry = {k: v for k, v in read_options(entry, METRIC_KEYS, "a metric").items() if v is not None}
+    if "of" not in entry:
+        raise InputError("the metric names no signal.", "Add of: block.port.")
+    of, reduce = find(entry["of"]), entry.get("reduce", "final")
+    if reduce not in REDUCTIONS:
+        raise InputError(f"there is no reduction {shown(reduce)}.", suggest(reduce, REDUCTIONS))
+    if reduce in OF_HISTORY and of.type.size != 1:
+        raise InputError(f"{reduce} needs a single number, and {of.name} is a vector.", f"Write '{of.name}[0]'.")
+    own, seconds = of.type.unit, parse_unit("s")
+    units = {"settling_time": seconds, "rise_time": seconds, "overshoot": ONE, "integral": own and own * seconds}
+    unit = units.get(reduce, own)
+    after = read_number(entry.get("at", entry.get("after", 0)), seconds)
+    before = read_number(entry.get("before", math.inf), seconds)
+    if "at" in entry:
+        if entry.keys() & {"after", "before", "reduce"}:
+            raise InputError("at: picks one row, so it takes no after, before or reduce.", "Keep one or the other.")
+        reduce = "first"
+    if before < after:
+        raise InputError("its window ends before it starts.", "Exchange after and before.")
+    where = find(entry["where"]) if "where" in entry else None
+    if where and where.type.size != 1:
+        raise InputError(f"{where.name} is a vector, so it cannot pick rows.", f"Write '{where.name}[0]'.")
+    return Metric(
+        name=name,
+        of=of,
+        reduce=reduce,
+        unit=unit,
+        shown_in=_shown_in(entry, unit),
+        minus=_read_minus(entry.get("minus", 0), of, find),
+        where=where,
+        after=after,
+        before=before,
+        target=read_number(entry["target"], own) if "target" in entry else None,
+        band=read_number(entry["band"], own) if "band" in entry else None,
+        expect=_read_bounds(read_options(entry["expect"], BOUND_KEYS, "expect"), unit) if "expect" in entry else None,
+        published=_read_published(entry["published"], unit) if "published" in entry else None,
+        correction=read_words(entry.get("correction", "")),
+        note=read_words(entry.get("note", "")),
+    )
+
+
+def _read_minus(value: Any, of: Feed, find: Callable[[Any], Feed]) -> Feed | float:
+    if not (isinstance(value, str) and (value[:1].isalpha() or value[:1] == "_")):
+        return read_number(value, of.type.unit)
+    minus = find(value)
+    ours, theirs = of.type, minus.type
+    if theirs.size not in (1, ours.size) or (ours.unit and theirs.unit and not ours.unit.fits(theirs.unit)):
+        raise InputError(f"{minus.name} ({theirs}) cannot be taken from {of.name} ({ours}).", "Name a like signal.")
+    if ours.unit and theirs.unit:
+        minus.factor, minus.shift = theirs.unit.conversion(ours.unit)
+    return minus
+
+
+def _read_bounds(entry: Mapping[str, Any], unit: Unit | None) -> Bounds | None:
+    given = {key: read_quantity(entry[key]) for key in ("above", "below", "near", "within") if key in entry}
+    if not given:
+        return None
+    lower = given["above"].to(unit) if "above" in given else -math.inf
+    upper = given["below"].to(unit) if "below" in given else math.inf
+    words = [f"{key} {given[key]}" for key in ("above", "below") if key in given]
+    if "near" in given or "within" in given:
+        if "within" not in given:
+            raise InputError("near needs a tolerance.", "Add within: 1 % (of that value), or within: 2 mV.")
+        centre, within = given["near"].to(unit) if "near" in given else 0.0, given["within"]
+        is_relative = "near" in given and str(within.unit) == "%" and str(given["near"].unit) != "%"
+        margin = abs(centre) * within.value / 100 if is_relative else within.to(unit)
+        lower, upper = max(lower, centre - margin), min(upper, centre + margin)
+        words.append(f"{given.get('near', '')} ± {within}".strip())
+    return Bounds(lower, upper, " and ".join(words))
+
+
+def _read_published(entry: Any, unit: Unit | None) -> Published:
+    if not isinstance(entry, Mapping):
+        return Published(read_words(entry))
+    read_options(entry, ["value", "where", *BOUND_KEYS], "published")
+    bounds = _read_bounds(entry, unit)
+    text = read_words(entry["value"]) if "value" in entry else bounds.text if bounds else ""
+    return Published(text, read_words(entry.get("where", "")), bounds)
+
+
+def _shown_in(entry: Mapping[str, Any], unit: Unit | None) -> Unit | None:
+    if "unit" in entry:
+        shown_in = parse_unit(read_words(entry["unit"]))
+        Quantity(1.0, shown_in).to(unit)  # Refuses a unit of another kind.
+        return shown_in
+    for bounds in (entry.get("expect"), entry.get("published")):
+        keys = [key for key in BOUND_KEYS if isinstance(bounds, Mapping) and key in bounds]
+        if keys and isinstance(bounds, Mapping):
+            return read_quantity(bounds[keys[0]]).unit
+    return None

@@ -1,0 +1,182 @@
+"""A flattened diagram: its blocks, the subsystems they came from, and the wires between them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..block.base import Block, output
+from ..block.ports import Bundle, Port, Ports, Same, Wired
+from ..block.units import Unit
+from ..block.variables import Variable, knobs, states
+from ..errors import NOWHERE, Place
+from ..files.data import Entries
+
+CONTROLS = ("enable", "reset")
+
+
+class Terminal(Block):
+    """An input or output of a diagram or subsystem. It passes its wire on unchanged."""
+
+    elementwise = True
+    declared: Port
+
+    def ports(self, wired: Wired) -> Ports:
+        unit = self.declared.unit
+        return {"u": Port(unit, default=self.declared.default), "y": Port(unit)}
+
+    @output
+    def y(self, u: Same) -> Same:
+        return u
+
+
+@dataclass(eq=False, kw_only=True)
+class Element:
+    """What blocks and subsystems have in common."""
+
+    path: str
+    parent: "Group | None"
+    dt: float
+    every: int = 1
+    """It runs on every step whose number is a multiple of this."""
+    place: Place = NOWHERE
+    label: str = ""
+    controls: dict[str, "Feed"] = field(default_factory=dict)
+    """The wires into `enable` and `reset`."""
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition(".")[2]
+
+    def controlled_by(self, control: str) -> list["Feed"]:
+        """The wires into this control, here and on each enclosing subsystem."""
+        own = [self.controls[control]] if control in self.controls else []
+        return own + (self.parent.controlled_by(control) if self.parent else [])
+
+
+@dataclass(eq=False, kw_only=True, repr=False)
+class Node(Element):
+    """One block of the flattened diagram."""
+
+    block: Block
+    type_name: str = ""
+    settings: Entries = field(default_factory=Entries)
+    """Its parameters as the diagram gives them, with `$` references filled in."""
+    stated_units: dict[str, Unit] = field(default_factory=dict)
+    guesses: dict[str, Any] = field(default_factory=dict)
+
+    arguments: dict[str, Bundle] = field(default_factory=dict)
+    """The input ports behind each argument of its methods."""
+    results: dict[str, Bundle] = field(default_factory=dict)
+    """The output ports that each of its output methods gives."""
+    inputs: Bundle = field(default_factory=dict)
+    outputs: Bundle = field(default_factory=dict)
+    rescaled: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """The factor and shift that bring an output to its stated unit."""
+    common: Unit | None = None
+    """The unit of its `Same` ports."""
+    feeds: dict[str, "Feed"] = field(default_factory=dict)
+    """The wires into its inputs and its live parameters."""
+    width: int = 1
+    copies: list[Block] = field(default_factory=list)
+    """The block once it is set up: one for each element if it is elementwise on vectors."""
+
+    def __repr__(self) -> str:
+        return f"<{self.path}: {self.type_name}>"
+
+    @property
+    def is_terminal(self) -> bool:
+        return isinstance(self.block, Terminal)
+
+    @property
+    def is_inlet(self) -> bool:
+        """Whether this is an input of the outermost diagram, whose value comes from outside."""
+        return self.parent is not None and self.parent.parent is None and self in self.parent.inputs.values()
+
+    def input_name(self, port: str) -> str:
+        return self.path if self.is_terminal else f"{self.path}.{port}"
+
+    @property
+    def driven(self) -> list[str]:
+        return [name for name in self.feeds if name not in self.inputs]
+
+    def knobs(self) -> dict[str, Variable]:
+        return self._joined([knobs(block, self.common) for block in self.copies or [self.block]])
+
+    def states(self) -> dict[str, Variable]:
+        return self._joined([states(block, self.common) for block in self.copies])
+
+    @staticmethod
+    def _joined(each: list[dict[str, Variable]]) -> dict[str, Variable]:
+        if len(each) == 1:
+            return each[0]
+        return {name: Variable.joined([one[name].under(i) for i, one in enumerate(each)]) for name in each[0]}
+
+
+@dataclass(eq=False, kw_only=True, repr=False)
+class Group(Element):
+    """A diagram or a subsystem."""
+
+    title: str = ""
+    children: dict[str, "Node | Group | None"] = field(default_factory=dict)
+    """None stands for a block that could not be made. Its fault has been noted."""
+    inputs: dict[str, Node] = field(default_factory=dict)
+    outputs: dict[str, Node] = field(default_factory=dict)
+    wires: list[tuple[Any, Place]] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<subsystem {self.path}>"
+
+    def inside(self, name: str) -> str:
+        return f"{self.path}.{name}" if self.path else name
+
+    def groups(self) -> Iterator["Group"]:
+        yield self
+        for child in self.children.values():
+            if isinstance(child, Group):
+                yield from child.groups()
+
+    def nodes(self) -> list[Node]:
+        """Every block and terminal at any depth, in an order that the file's order does not change."""
+        found = [
+            node
+            for group in self.groups()
+            for node in (*group.inputs.values(), *group.outputs.values(), *group.children.values())
+            if isinstance(node, Node)
+        ]
+        return sorted(found, key=lambda node: node.path)
+
+
+@dataclass(frozen=True)
+class Signal:
+    """An output port."""
+
+    node: Node
+    port: str
+
+    @property
+    def name(self) -> str:
+        return self.node.path if self.node.is_terminal else f"{self.node.path}.{self.port}"
+
+    @property
+    def type(self) -> Port:
+        return self.node.outputs[self.port]
+
+
+@dataclass
+class Feed:
+    """A signal, or one element of it, as something reads it: factor * value + shift."""
+
+    signal: Signal
+    index: int | None = None
+    place: Place = NOWHERE
+    factor: float = 1.0
+    shift: float = 0.0
+
+    @property
+    def name(self) -> str:
+        return self.signal.name if self.index is None else f"{self.signal.name}[{self.index}]"
+
+    @property
+    def type(self) -> Port:
+        port = self.signal.type
+        return Port(port.unit, port.size if self.index is None else 1, port.kind)

@@ -1,0 +1,193 @@
+"""The Plan: everything that an engine needs to run a diagram."""
+
+import math
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..block.settings import read_number, read_whole, read_words
+from ..block.stages import stages
+from ..block.units import parse_unit
+from ..errors import InputError, Place, Problems, located
+from ..files.data import Entries, place_of
+from ..files.scope import Scope
+from ..files.spec import Spec, check_outline
+from .cases import apply_case
+from .connect import AlreadyNoted, find_signal
+from .flatten import Context, apply_settings, fill_group
+from .infer import check_index
+from .metrics import Metric, read_metric
+from .models import plan_model
+from .network import Feed, Group, Signal
+from .panels import Panel, read_panel
+from .prepare import prepare
+from .schedule import Schedule, schedule
+from .wiring import wire_up
+
+MAX_STEPS = 10**12
+
+
+@dataclass
+class Plan:
+    root: Group
+    seed: int
+    case: str | None
+    settings: Entries
+    """What the case and the caller set."""
+    parameters: dict[str, Any]
+    """The value of each of the diagram's parameters."""
+    about: str = ""
+    steps: int | None = None
+    """The number of the last row. None if only a block, or the caller, can end the run."""
+    data_ends: int | None = None
+    """The number of the last row for which every log has data."""
+    metrics: list[Metric] = field(default_factory=list)
+    panels: list[Panel] = field(default_factory=list)
+    recorded: list[Signal] = field(default_factory=list)
+    order: Schedule = field(init=False)
+
+    @property
+    def dt(self) -> float:
+        return self.root.dt
+
+    @property
+    def title(self) -> str:
+        return self.root.title
+
+    @property
+    def can_stop(self) -> bool:
+        return any("done" in stages(type(node.block)) for node in self.root.nodes())
+
+
+def make_plan(
+    spec: Spec,
+    settings: Mapping[str, Any] | None = None,
+    case: str | None = None,
+    record: Iterable[str] = (),
+    trust: bool = False,
+) -> Plan:
+    """Plan a diagram, or raise an InputError that lists every fault found."""
+    problems = Problems()
+    with problems.at(place_of(spec)):
+        plan = _plan(spec, settings or {}, case, list(record), trust, problems)
+        if not problems.found:
+            return plan
+    raise problems.error()
+
+
+def _plan(
+    spec: Spec, settings: Mapping[str, Any], case: str | None, record: list[str], trust: bool, problems: Problems
+) -> Plan:
+    file = place_of(spec).file
+    context = Context(plan_model, trust, problems, opened=(file.resolve() if file else None,))
+    spec, given = apply_case(check_outline(spec, problems), case)
+    for key, value in settings.items():
+        given.pop(key, None)  # So that it is applied after all that the case sets.
+        given.put(str(key), value, Place(label=f"set {key}"))
+    scope, inner, spec = Scope(spec.get("parameters", {})), given.copy(), spec.copy()
+    for key in ("dt", "duration", "seed"):
+        if key in inner and key not in scope.written:
+            spec.put(key, inner.pop(key), inner.places[key])
+    patches = apply_settings(spec, inner, scope, context)
+
+    root = Group(path="", parent=None, dt=1.0, place=place_of(spec))
+    plan = Plan(root, 0, case, given, {})
+    for name in scope.written:
+        with problems.at(place_of(scope.written, name)):
+            plan.parameters[name] = scope[name]
+    duration = _read_header(plan, spec, scope, problems)
+    fill_group(root, spec, scope, patches, context)
+    wire_up(root, problems)
+    watched = _read_watched(plan, spec, scope, record, problems)
+    problems.raise_any()
+    prepare(root, watched, plan.seed, problems)
+    problems.raise_any()
+    with located(place_of(spec, "duration")):
+        plan.steps, plan.data_ends = _count_steps(root, duration)
+    plan.recorded = list(dict.fromkeys(feed.signal for feed in watched))
+    plan.order = schedule(root, plan.recorded, ("check", "done", "update"))
+    return plan
+
+
+def _read_header(plan: Plan, spec: Spec, scope: Scope, problems: Problems) -> float | None:
+    """Read the step, the seed and the description into the plan, and return the duration."""
+    seconds = parse_unit("s")
+    with problems.at(place_of(spec, "about"), "about"):
+        plan.about = read_words(spec.get("about", ""))
+    with problems.at(place_of(spec, "dt"), "dt"):
+        if "dt" not in spec:
+            raise InputError("the diagram has no step.", "Add one near the top, such as dt: 0.1 s.")
+        dt = read_number(scope.resolve(spec["dt"]), seconds)
+        if not 1e-15 <= dt < 1e15:
+            raise InputError(f"a step cannot be {dt:g} s.", "Give a positive time.")
+        plan.root.dt = dt
+    with problems.at(place_of(spec, "seed"), "seed"):
+        plan.seed = read_whole(scope.resolve(spec.get("seed", 0)))
+        if plan.seed < 0:
+            raise InputError("a seed cannot be negative.", "Give 0 or more.")
+    with problems.at(place_of(spec, "duration"), "duration"):
+        if (written := scope.resolve(spec.get("duration"))) is not None:
+            duration = read_number(written, seconds)
+            if not 0 <= duration <= MAX_STEPS * plan.dt:
+                raise InputError(f"a run cannot last {duration:g} s.", f"Give from 0 to {MAX_STEPS:.0e} steps.")
+            return duration
+    return None
+
+
+def _read_watched(plan: Plan, spec: Spec, scope: Scope, record: list[str], problems: Problems) -> list[Feed]:
+    """Read the metrics and plots into the plan, and return every signal to record."""
+    root, watched = plan.root, []
+    place = root.place
+
+    def find(name: Any) -> Feed:
+        feed = find_signal(root, name, place)
+        check_index(feed)
+        return feed
+
+    def each(key: str) -> Iterable[tuple[Any, Place]]:
+        items = spec.get(key, [])
+        return [(item, getattr(item, "place", place_of(spec, key))) for item in items]
+
+    for name, place in each("record"):
+        with problems.at(place), suppress(AlreadyNoted):
+            watched.append(find(scope.resolve(name)))
+    for entry, place in each("plots"):
+        with problems.at(place), suppress(AlreadyNoted):
+            plan.panels.append(read_panel(scope.resolve(entry), find))
+            watched += plan.panels[-1].feeds
+    for name, entry in spec.get("metrics", {}).items():
+        place = place_of(spec["metrics"], name)
+        with problems.at(place, name), suppress(AlreadyNoted):
+            if entry is not None:
+                plan.metrics.append(read_metric(name, scope.resolve(entry), find))
+                watched += plan.metrics[-1].feeds
+    if not watched:
+        ports = {terminal for group in root.groups() if group.parent for terminal in group.inputs.values()}
+        signals = [Signal(node, port) for node in root.nodes() if node not in ports for port in node.outputs]
+        watched = [Feed(signal) for signal in signals if signal.type.size == 1]
+    for name in record:
+        with problems.at(place := Place(label=f"record {name}")), suppress(AlreadyNoted):
+            watched.append(find(name))
+    return watched + [Feed(Signal(terminal, "y")) for terminal in root.outputs.values()]
+
+
+def last_step(duration: float, dt: float) -> int:
+    """The number of the last row at or before a time, allowing for rounding: 0.3 / 0.1 is 3."""
+    return math.floor(duration / dt * (1 + 1e-14) + 1e-9)
+
+
+def _count_steps(root: Group, duration: float | None) -> tuple[int | None, int | None]:
+    """The last row of the run, and the last for which there is data."""
+    steps = None if duration is None else last_step(duration, root.dt)
+    ends = [(end, node.path) for node in root.nodes() if (end := node.copies[0].ends()) is not None]
+    if not ends:
+        return steps, None
+    end, path = min(ends)
+    data_ends = last_step(end, root.dt)
+    if steps is not None and steps > data_ends:
+        raise InputError(
+            f"{path} ends at {end:g} s, before the run does at {duration:g} s.",
+            f"Shorten the duration or leave it out, or give {path} `hold: true` to keep its last row.",
+        )
+    return data_ends if steps is None else steps, data_ends

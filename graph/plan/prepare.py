@@ -1,0 +1,82 @@
+"""Setting up each block, once its wires are known."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..block.part import annotations, clone
+from ..block.random import Random
+from ..block.settings import check_range, read_array
+from ..errors import InputError, Problems, located
+from .create import own_code
+from .infer import by_output, vector_parameters, wired_of
+from .network import Feed, Group, Node
+
+
+def random_fields(node: Node) -> list[str]:
+    return [name for name, note in annotations(type(node.block)).items() if note.type is Random]
+
+
+def prepare(root: Group, watched: Iterable[Feed], seed: int, problems: Problems) -> None:
+    nodes = root.nodes()
+    feeds = [feed for node in nodes for feed in node.feeds.values()]
+    feeds += [feed for element in (*nodes, *root.groups()) for feed in element.controls.values()]
+    used: dict[Node, set[str]] = defaultdict(set)
+    for feed in (*feeds, *watched):
+        used[feed.signal.node].add(feed.signal.port)
+    for node in nodes:
+        node.block.wired = wired_of(node, frozenset(used[node]))
+        with problems.at(node.place, node.path):
+            _convert_parameters(node)
+            _read_stated(node)
+            set_up(node, seed)
+
+
+def _convert_parameters(node: Node) -> None:
+    """Bring the parameters marked `Same` to the unit of the wires."""
+    block = node.block
+    for name, quantities in block.written.items():
+        note = annotations(type(block))[name]
+        if note.same and (unit := note.unit(node.common)):
+            with located(node.settings.places.get(name, node.place), f"{node.path}.{name}"):
+                # 0.1 K could be a temperature or a difference of two, which convert differently.
+                if any(q.unit and q.unit.fits(unit) and q.unit.offset != unit.offset for q in quantities):
+                    raise InputError(f"its wire is in {unit}.", f"Write the value in {unit} too.")
+                values = np.reshape([quantity.to(unit) for quantity in quantities], np.shape(getattr(block, name)))
+                check_range(values, block.fields[name])
+                setattr(block, name, values if values.ndim else float(values))
+
+
+def _read_stated(node: Node) -> None:
+    own = {key: port for bundle in node.results.values() for key, port in bundle.items()}
+    for key, stated in by_output(node, node.stated_units, "unit").items():
+        if unit := own[key].unit:
+            if not unit.fits(stated):
+                raise InputError(f"its output is in {unit}, which cannot be given in {stated}.", "Take the unit away.")
+            node.rescaled[key] = unit.conversion(stated)
+    node.guesses = by_output(node, node.guesses, "guess")
+    for key, value in node.guesses.items():
+        port = node.outputs[key]
+        guess = node.guesses[key] = read_array(value, port.unit)
+        if len(guess) not in (1, port.size):
+            raise InputError(f"its guess has {len(guess)} numbers, and {key} has {port.size}.", "Give one for each.")
+
+
+def set_up(node: Node, seed: int) -> None:
+    """Make the node's working copies of its block, and run their `setup`."""
+    lists = vector_parameters(node) if node.block.elementwise else []
+    for name in lists:
+        if (size := np.size(getattr(node.block, name))) not in (1, node.width):
+            cause = f"{name} has {size} numbers, and the block's wires have {node.width}."
+            raise InputError(cause, "Give one number, or one for each element.")
+    count = 1 if node.is_terminal else node.width
+    node.copies = [clone(node.block) for _ in range(count)]
+    for index, block in enumerate(node.copies):
+        block.time = 0.0
+        for name in lists:
+            setattr(block, name, float(np.resize(getattr(block, name), count)[index]))
+        for name in random_fields(node):
+            setattr(block, name, Random(seed, f"{node.path}.{name}[{index}]"))
+        with own_code(type(block)):
+            block.setup()
