@@ -1,0 +1,86 @@
+"""A flattened diagram sorted back into sheets: one for the diagram, and one for each subsystem."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ...plan.network import Feed, Group, Node, Signal
+from ...plan.schedule import Loop, producer
+
+End = tuple[str, str]
+"""The name of something on a sheet, and one of its ports."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """A wire, or the part of it that lies on one sheet."""
+
+    source: End
+    sink: End
+    signal: Signal
+    index: int | None = None
+    in_loop: bool = False
+
+
+@dataclass
+class Sheet:
+    group: Group
+    inlets: list[str]
+    outlets: list[str]
+    """The group's own terminals, and one more for each wire that reaches through its wall."""
+    links: list[Link] = field(default_factory=list)
+
+
+def sheets_of(root: Group, loops: list[Loop]) -> dict[Group, Sheet]:
+    sheets = {group: Sheet(group, list(group.inputs), list(group.outputs)) for group in root.groups()}
+    looped = _looped(loops)
+    for target, port, feed in _wires(root):
+        signal, in_loop = feed.signal, id(feed) in looped
+        here, source = _end(signal.node, signal.port, "outputs")
+        there, sink = _end(target, port, "inputs")
+        while here is not there:
+            if here.parent and _depth(here) >= _depth(there):
+                name = _through(source, sheets[here].outlets)
+                sheets[here].links.append(Link(source, (name, "u"), signal, None, in_loop))
+                here, source = here.parent, (here.name, name)
+            elif there.parent:
+                name = _through(sink, sheets[there].inlets, "→")
+                sheets[there].links.append(Link((name, "y"), sink, signal, None, in_loop))
+                there, sink = there.parent, (there.name, name)
+        sheets[here].links.append(Link(source, sink, signal, feed.index, in_loop))
+    return sheets
+
+
+def _wires(root: Group) -> Iterator[tuple[Node | Group, str, Feed]]:
+    for node in root.nodes():
+        yield from ((node, port, feed) for port, feed in (node.feeds | node.controls).items())
+    for group in root.groups():
+        yield from ((group, port, feed) for port, feed in group.controls.items())
+
+
+def _looped(loops: list[Loop]) -> set[int]:
+    """The identities of the wires that lie on an algebraic loop."""
+    found = set()
+    for loop in loops:
+        inside = set(loop.calls)
+        found |= {id(feed) for call in inside for feed in call.takes if producer(feed.signal) in inside}
+    return found
+
+
+def _end(element: Node | Group, port: str, side: str) -> tuple[Group, End]:
+    """The sheet on which a wire meets an element. From outside, a terminal is a port of its subsystem."""
+    group = element.parent
+    assert group is not None
+    if group.parent and getattr(group, side).get(element.name) is element:
+        return group.parent, (group.name, element.name)
+    return group, (element.name, port)
+
+
+def _depth(group: Group) -> int:
+    return 1 + _depth(group.parent) if group.parent else 0
+
+
+def _through(end: End, terminals: list[str], prefix: str = "") -> str:
+    name = f"{prefix}{end[0]}.{end[1]}"
+    if name not in terminals:
+        terminals.append(name)
+    return name

@@ -1,0 +1,42 @@
+"""Names, units and values as a reader sees them in a picture or a page."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..block.units import Quantity, Unit
+
+_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+
+
+def one_line(text: str, most: int = 200) -> str:
+    """Text that any picture can hold: no control characters, and cut short if it is long."""
+    text = " ".join("".join(c if c.isprintable() else " " for c in text[: 10 * most]).split())
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+
+
+def unit_symbol(unit: Unit | None) -> str:
+    """A unit as it is printed: Ω·m² for ohm m^2."""
+    text = re.sub(r"[oO]hms?", "Ω", str(unit or "")).replace("degC", "°C")
+    text = re.sub(r"(?:\^|\*\*|(?<=[a-zA-Z]))(-?\d+)(?![.\d])", lambda match: match[1].translate(_RAISED), text)
+    return re.sub(r"(?<=\w)[ *](?=\w)", "·", text)
+
+
+def as_written(value: Any) -> str:
+    """A setting, much as a diagram file would hold it."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}: {as_written(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join([*map(as_written, value[:40]), *["…"][: len(value) > 40]]) + "]"
+    if isinstance(value, Quantity):
+        return f"{value.value:.6g} {value.unit or ''}".strip()
+    if isinstance(value, bool | None):
+        return {True: "true", False: "false", None: "null"}[value]
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return value.name if isinstance(value, Path) else getattr(value, "__name__", None) or str(value)
