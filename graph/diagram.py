@@ -9,7 +9,7 @@ from .engine import simulation
 from .engine.simulation import Engine, Progress
 from .errors import InputError, Interrupted, RunError
 from .files.data import Entries, place_of
-from .files.disk import write_text
+from .files.disk import replacing, write_text
 from .files.spec import FORMAT, KEYS, Spec, check_name, find_diagram, read_spec
 from .files.writer import to_yaml
 from .plan.library import source_file
@@ -138,6 +138,25 @@ class Diagram:
             interrupted.result = simulation.result(f"interrupted at t = {simulation.time:.10g} s.")
             raise interrupted from None
         return simulation.result()
+
+    def draw(
+        self, path: str | Path, set: Mapping[str, Any] | None = None, case: str | None = None, **options: Any
+    ) -> None:
+        """Save a picture: SVG, PNG or PDF, by the file's ending. `options` are `depth`, `open` and `close`."""
+        from .view.drawing import draw
+
+        picture = draw(self.plan(set, case), Path(path).suffix[1:].lower(), **options)
+        with replacing(Path(path).absolute()) as draft:
+            draft.write_bytes(picture)
+
+    def _repr_svg_(self) -> str | None:
+        """A notebook shows the picture, once the diagram is complete enough to have one."""
+        from .view.drawing import draw
+
+        try:
+            return draw(self.plan()).decode()
+        except InputError:
+            return None
 
     def to_yaml(self, folder: Path | None = None) -> str:
         """The diagram as the text of a file. Its paths start from `folder`, if one is given."""

@@ -28,9 +28,7 @@ def _code(code: CodeType) -> str:
 
 
 def _name(thing: Any) -> str:
-    # A user's module is named after its whole text; what a block runs is covered by its own code.
-    module = str(getattr(thing, "__module__", "")).partition("_blocks_")[0]
-    return f"{module}.{getattr(thing, '__qualname__', '')}"
+    return f"{thing.__module__}.{thing.__qualname__}"
 
 
 def _value(value: Any) -> Any:

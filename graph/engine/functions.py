@@ -8,7 +8,7 @@ import numba
 from ..block.code import is_own, outside_values, reach
 from ..plan.library import is_ours
 from .fingerprint import digest_of_functions
-from .pipeline import PieceCompiler
+from .pipeline import PieceCompiler, UsersCompiler
 
 _dispatchers: dict[str, Any] = {}
 
@@ -19,7 +19,7 @@ def compiled(function: FunctionType) -> Any:
     if key in _dispatchers:
         return _dispatchers[key]
     # The twin has the same bytecode, and globals of its own in which each helper is compiled too.
-    names: dict[str, Any] = {"__name__": function.__module__}
+    names: dict[str, Any] = {"__name__": __name__}  # The cache needs a module that any process can import.
     cells = {name: CellType(None) for name in function.__code__.co_freevars}
     twin = FunctionType(function.__code__, names, None, function.__defaults__, tuple(cells.values()))
     twin.__qualname__ = f"{function.__qualname__}_{key}"  # No two versions may share a symbol.
@@ -29,7 +29,7 @@ def compiled(function: FunctionType) -> Any:
         setattr(twin, "counts_references", function.__module__ == "battflow.generated")  # noqa: B010
         options |= {"pipeline_class": PieceCompiler, "boundscheck": False}
     else:
-        options |= {"boundscheck": True}
+        options |= {"pipeline_class": UsersCompiler, "boundscheck": True}
     _dispatchers[key] = numba.njit(**options)(twin)
     for name, value in outside_values(function).items():
         if is_own(value):

@@ -17,16 +17,20 @@ def is_arithmetic(error: Exception) -> bool:
     return is_domain or isinstance(error, ArithmeticError)
 
 
-@compiled_as(float)
+def _as_float(value: Any) -> float:
+    return 1.0 * value  # numba's float() takes no bool.
+
+
+@compiled_as(_as_float)
 def real(value: Any) -> float:
     """A block's result as a float. In Python (-1) ** 0.5 is complex, where compiled code gives a NaN."""
     return math.nan if isinstance(value, complex) else float(value)
 
 
 def _finite(value: float) -> float:
-    if not abs(value) < math.inf:
+    if not abs(1.0 * value) < math.inf:
         raise NotFinite
-    return float(value)
+    return 1.0 * value
 
 
 @compiled_as(_finite)

@@ -133,8 +133,6 @@ def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) 
     member = instance.layout.members[name]
     if member.kind != "number":
         raise errors.TypingError(f"self.{name} is replaced as a whole; write into it, as in self.{name}[:] = ...")
-    if member.dtype != "float64" and isinstance(given, types.Float):
-        raise errors.TypingError(f"self.{name} starts as a whole number, and is then given a float")
     kind = _TYPES[member.dtype]
     context.pack_value(
         builder, kind, context.cast(builder, value, given, kind), _address(context, builder, base, member)

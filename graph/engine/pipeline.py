@@ -9,7 +9,7 @@ from typing import Any
 
 from llvmlite import binding
 from numba import _dynfunc  # pyright: ignore[reportAttributeAccessIssue]
-from numba.core import codegen, compiler, compiler_machinery, typed_passes
+from numba.core import codegen, compiler, compiler_machinery, errors, ir, typed_passes, types
 
 
 class _Piece(codegen.JITCodeLibrary):
@@ -52,12 +52,42 @@ class _AsPiece(compiler_machinery.FunctionPass):
         return False
 
 
+def _passes_with(extra: Any, state: Any) -> list[Any]:
+    passes = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
+    passes.add_pass_after(extra, typed_passes.NoPythonSupportedFeatureValidation)
+    passes.finalize()
+    return [passes]
+
+
 class PieceCompiler(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
-        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_AsPiece, typed_passes.NoPythonSupportedFeatureValidation)
-        passes.finalize()
-        return [passes]
+        return _passes_with(_AsPiece, self.state)
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
+class _RefuseTruncation(compiler_machinery.FunctionPass):
+    """Python lets `self.total = 0` grow into a float. Compiled, it would silently lose its fraction."""
+
+    _name = "battflow_refuse_truncation"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            for store in block.find_insts(ir.SetAttr):
+                held, given = state.calltypes[store].args[1], state.typemap[store.value.name]
+                if isinstance(held, types.Integer | types.Boolean) and isinstance(given, types.Float):
+                    cause = f"self.{store.attr} starts as a whole number, and is then given a float"
+                    raise errors.TypingError(cause, store.loc)
+        return False
+
+
+class UsersCompiler(compiler.CompilerBase):
+    """A user's method may print or allocate, so it gets numba's full treatment."""
+
+    def define_pipelines(self) -> list[Any]:
+        return _passes_with(_RefuseTruncation, self.state)
 
 
 class WholeCompiler(compiler.Compiler):

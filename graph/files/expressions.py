@@ -27,6 +27,10 @@ _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: 
 _ALLOWED = "It may hold numbers, names, + - * / ^ %, comparisons, `a if test else b`, and functions such as exp(x)."
 
 
+def _truth(test: str) -> str:
+    return f"(1.0 if {test} else 0.0)"
+
+
 class Expression:
     """A checked expression. `names` are its free names, in the order in which they first appear."""
 
@@ -88,17 +92,17 @@ class Expression:
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign):
                 return f"({'-' if isinstance(sign, ast.USub) else '+'}{write(node.operand)})"
             case ast.UnaryOp(op=ast.Not()):
-                return f"float({write(node.operand)} == 0)"
+                return _truth(f"{write(node.operand)} == 0")
             case ast.BinOp() if type(node.op) in _SIGNS:
                 return f"({write(node.left)} {_SIGNS[type(node.op)]} {write(node.right)})"
             case ast.BinOp() if type(node.op) in _OPERATIONS:
                 return f"{_OPERATIONS[type(node.op)]}({write(node.left)}, {write(node.right)})"
             case ast.Compare() if all(type(op) in _COMPARISONS for op in node.ops):
                 left, pairs = write(node.left), zip(node.ops, node.comparators, strict=True)
-                return f"float({left} {' '.join(f'{_COMPARISONS[type(op)]} {write(x)}' for op, x in pairs)})"
+                return _truth(" ".join([left, *(f"{_COMPARISONS[type(op)]} {write(x)}" for op, x in pairs)]))
             case ast.BoolOp():
                 joint = " and " if isinstance(node.op, ast.And) else " or "
-                return f"float({joint.join(f'{write(value)} != 0' for value in node.values)})"
+                return _truth(joint.join(f"{write(value)} != 0" for value in node.values))
             case ast.IfExp():
                 return f"({write(node.body)} if {write(node.test)} != 0 else {write(node.orelse)})"
             case ast.Call(func=ast.Name() as function, keywords=[]):

@@ -29,8 +29,8 @@ def read_yaml(path: Path) -> Any:
 
 def parse_yaml(text: str, origin: Place) -> Any:
     """The data in a YAML text. `origin` is its file, or a label for text from elsewhere."""
-    # Web pages and word processors put no-break spaces where people see spaces.
-    text = re.sub("[\u00a0\u202f]", " ", text)
+    # Web pages and word processors put no-break spaces where YAML needs real ones.
+    text = re.sub(r"(?m)^[ \xa0-]+|(?<=[:,])\xa0", lambda match: match[0].replace("\xa0", " "), text)
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         return _Builder(events, origin).document()

@@ -142,6 +142,7 @@ def infer_types(root: Group, problems: Problems) -> None:
     problems.add(
         f"the vectors through {names} grow without end.", "Look for a Mux that feeds itself.", changed[0].place
     )
+    problems.raise_any()
 
 
 def _adopt_units(nodes: list[Node]) -> None:

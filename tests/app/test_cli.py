@@ -1,0 +1,90 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from battflow.app.cli import app
+from battflow.blocks import GROUPS
+from battflow.graph.files.spec import bundled_diagrams
+
+
+def battflow(*arguments):
+    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+EXPECTS = """
+    dt: 1 s
+    duration: 3 s
+    parameters: {level: 1 mV}
+    blocks:
+      source: {type: Ramp, initial: $level, slope: -1 mV/s}
+      root: {type: Formula, expression: sqrt(x + 0.01)}
+    wires: [source -> root]
+    record: [root]
+    metrics:
+      highest: {of: source, reduce: max, expect: {below: 2 mV}}
+"""
+
+
+def test_exit_statuses(write, tmp_path):
+    file = write(EXPECTS)
+    passed = battflow("run", file, "--json")
+    assert (passed.exit_code, json.loads(passed.stdout)["metrics"]) == (0, {"highest": 0.001})
+    missed = battflow("run", file, "--set", "level=3 mV")
+    assert missed.exit_code == 1
+    assert "3 mV  FAILED: expected below 2 mV" in missed.stdout
+    stopped = battflow("run", file, "--set", "duration=1 min", "--out", tmp_path / "out")
+    assert stopped.exit_code == 1
+    assert "root.y is not a finite number at t = 12 s" in stopped.stderr
+    assert len((tmp_path / "out" / "signals.csv").read_text().splitlines()) == 13
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["run", "nowhere.yaml"], "no diagram file"),
+        (["run", "feedback", "--set", "gain"], "NAME=VALUE"),
+        (["run", "feedback", "--set", "gain=0,5"], "comma"),
+        (["run", "feedback", "--set", "gain=[1"], "--set gain"),
+        (["run", "feedback", "--engine", "fast"], "no engine"),
+        (["run", "soc_from_log", "--set", "log=absent.csv"], "absent.csv"),
+        (["check", "feedback", "--case", "x"], "no case"),
+        (["blocks", "Gian"], "Did you mean Gain?"),
+    ],
+)
+def test_bad_input_exits_with_2(arguments, words):
+    done = battflow(*arguments)
+    assert (done.exit_code, done.stdout) == (2, "")
+    assert words in done.stderr
+
+
+def test_check_lists_order_types_and_loops():
+    text = battflow("check", "two_step_filter").stdout
+    assert "float[2]" in text
+    assert "true_system.main_system.y -> true_system.subsystem.y -> true_system.main_system.u" in text
+
+
+def test_check_finds_a_fault_in_a_case(write):
+    done = battflow("check", write(EXPECTS + "    cases:\n      odd: {set: {levl: 2}}\n"))
+    assert done.exit_code == 2
+    assert "diagram.yaml:12: " in done.stderr
+
+
+def test_list_and_blocks_cover_everything():
+    listed, types = battflow("list").stdout, battflow("blocks").stdout
+    assert all(name in listed for name in bundled_diagrams())
+    for cls in (cls for group in GROUPS.values() for cls in group):
+        assert cls.__name__ in types
+        assert "Outputs:" in battflow("blocks", cls.__name__).stdout
+
+
+@pytest.mark.parametrize("name", bundled_diagrams())
+def test_a_new_copy_has_no_faults_in_another_folder(name, tmp_path):
+    assert battflow("new", name, tmp_path / "my copy.yaml").exit_code == 0
+    assert battflow("check", tmp_path / "my copy.yaml").stderr.count(".yaml:") == 0
+
+
+def test_new_overwrites_nothing(write):
+    file = write("my work")
+    assert battflow("new", "feedback", file).exit_code == 2
+    assert file.read_text() == "my work"

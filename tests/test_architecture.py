@@ -1,0 +1,44 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    *(
+        f"graph/{name}"
+        for name in ("errors", "block", "files", "plan", "engine", "studies", "view", "result", "diagram")
+    ),
+    *("graph", "blocks", "app"),
+]
+
+
+def layer_of(parts):
+    two = "/".join(parts[:2]).removesuffix(".py")
+    return LAYERS.index(two if two in LAYERS else parts[0])
+
+
+@pytest.mark.parametrize("folder", ["graph", "blocks", "app"])
+def test_imports_run_one_way(folder):
+    checked = 0
+    for file in (ROOT / folder).rglob("*.py"):
+        parts = file.relative_to(ROOT).parts
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                assert not (node.level == 0 and node.module.startswith("battflow")), f"{file} imports absolutely"
+                if node.level:
+                    target = [*parts[: -node.level], *(node.module or node.names[0].name).split(".")]
+                    assert layer_of(target) <= layer_of(parts), f"{file} imports {'.'.join(target)}"
+                    checked += 1
+    assert checked > 10
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["list"], ["blocks"], ["check", "feedback"]])
+def test_light_commands_import_nothing_heavy(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "battflow.app", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "yaml" in imported or "typer" in imported
+    assert not imported & {"numba", "matplotlib"}
