@@ -1,0 +1,101 @@
+"""The single-particle models as the dissertation discretises them, in the states that its filter tunings assume."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from ....graph import Fraction, InputError, Moles, Part, Vector, output, param, state
+from .electrode import Electrode
+from .numerics import mean
+from .spm import Reduced, SingleParticle
+
+
+class RawParticle(Part):
+    """The second-order Padé particle (2.30) under a first-order hold, which takes J as linear between samples.
+
+    x[k+1] = A x[k] + B J[k],  c_se[k] = C x[k] + D J[k]
+
+    These are (2.42) to (2.47), where (2.43) is printed with c_se[k+1]. C fixes the scale of the states
+    at the start, so that a parameter that changes later does not change what they mean.
+    """
+
+    x: Vector = state(numbered=True)
+
+    def __init__(self, electrode: Electrode, stoichiometry: float) -> None:
+        per_volume = electrode.drain / electrode.specific_area
+        self.C1, self.C2 = 105 * electrode.pace * per_volume, 7 * per_volume  # (2.46), over c_max
+        self.x = np.array([stoichiometry / self.C1, 0.0])
+
+    def bulk(self) -> float:
+        return self.C1 * self.x[0]
+
+    def surface_with(self, electrode: Electrode, current: float) -> float:
+        speed, dt = 35 * electrode.pace, electrode.dt
+        D = electrode.drain * (1.5 * dt + (7 * dt - electrode.gains[0]) / (speed * dt))  # (2.47)
+        return self.C1 * self.x[0] + self.C2 * self.x[1] + D * current
+
+    def advance(self, electrode: Electrode, current: float) -> None:
+        """(2.44) and (2.45). The electrode's gain is 7 (1 - A22) / (35 D / R²)."""
+        flux, dt = electrode.drain * current, electrode.dt
+        self.x[0] += 3 * dt * flux / self.C1
+        self.x[1] = electrode.decays[0] * self.x[1] + math.pow(electrode.gains[0], 2) / (7 * dt) * flux / self.C2
+
+
+class Raw(SingleParticle):
+    pade_order: int = param(2)
+
+    def setup(self) -> None:
+        if self.pade_order != 2:
+            raise InputError("the first-order hold is for pade_order 2.", "Leave pade_order out, or hold.")
+        super().setup()
+        self.refresh()
+        self.n = RawParticle(self.anode, self.anode_at(self.soc0))
+
+    def electrodes(self) -> tuple[Electrode, Electrode]:
+        anode, cathode = super().electrodes()
+        anode.modes, cathode.modes = np.zeros((0, 1)), np.zeros((0, 1))  # The raw particles hold the state.
+        return anode, cathode
+
+    @output
+    def soc(self) -> Fraction:
+        return (self.n.bulk() - self.anode_empty) / (self.anode_full - self.anode_empty)
+
+
+class RawSPM(Raw):
+    """The SPM with the states n.x1, n.x2, p.x1 and p.x2."""
+
+    n_li0: Moles | None = param(None, above=0)
+
+    def setup(self) -> None:
+        super().setup()
+        self.p = RawParticle(self.cathode, self.first_stoichiometries(self.n_li0)[1])
+
+    def bulks(self) -> tuple[float, float]:
+        return self.n.bulk(), self.p.bulk()
+
+    def surfaces(self, anode_current: float, cathode_current: float, side: float) -> tuple[float, float]:
+        return self.n.surface_with(self.anode, anode_current - side), self.p.surface_with(self.cathode, cathode_current)
+
+    @output
+    def n_li(self) -> Moles:
+        self.refresh()
+        return self.anode.sites * self.n.bulk() + self.cathode.sites * self.p.bulk()
+
+    def update(self, side_current: Annotated[Vector, "A/m^3"]) -> None:
+        self.n.advance(self.anode, self.anode.reaction[0] - mean(side_current) / self.anode.specific_area)
+        self.p.advance(self.cathode, self.cathode.reaction[0])
+
+
+class RawReducedSPM(Raw, Reduced):
+    """The ReducedSPM with the states x1 and x2."""
+
+    def bulks(self) -> tuple[float, float]:
+        return self.n.bulk(), self.cathode_with(self.lithium(), self.n.bulk())
+
+    def surfaces(self, anode_current: float, cathode_current: float, side: float) -> tuple[float, float]:
+        anode = self.n.surface_with(self.anode, anode_current)
+        return anode, self.cathode_with(self.lithium(), anode)
+
+    def update(self) -> None:
+        self.n.advance(self.anode, self.anode.reaction[0])

@@ -1,0 +1,85 @@
+"""Properties as smooth tables. Every cell then runs the same compiled code, whatever its formulas."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ....graph import InputError, Matrix, Part, Vector, table
+from ..properties import Function, Tabulated
+
+POTENTIAL_PIECES = 2048
+TRANSPORT_PIECES = 1000
+REACH = 2.0  # V. A fitted potential is trusted this far beyond its value at the end of the window.
+TURN = 0.05  # V. One that turns back by more than this has left the range in which it was fitted.
+WALL = -5.0  # V. Beyond its range a potential is at least this steep, which pushes a stray particle back.
+
+
+class Spline(Part):
+    """Cubics on an even grid, joined with no jump in value or slope. It is straight beyond its ends."""
+
+    cubics: Matrix = table()
+
+    def __init__(self, lowest: float, highest: float, cubics: Matrix) -> None:
+        """`cubics` has a row of coefficients for each piece, and one before and after for the straight ends."""
+        self.lowest, self.highest, self.cubics = lowest, highest, cubics
+        self.last = len(cubics) - 1.0
+        self.density = (self.last - 1) / (highest - lowest)
+
+    def value_and_slope(self, x: float) -> tuple[float, float]:
+        position = (x - self.lowest) * self.density + 1
+        above_zero = position if position > 0 else 0.0  # A NaN fails the test, and so is never an index.
+        piece = int(above_zero if above_zero < self.last else self.last)
+        t = position - piece
+        a, b, c, d = self.cubics[piece, 0], self.cubics[piece, 1], self.cubics[piece, 2], self.cubics[piece, 3]
+        return a + t * (b + t * (c + t * d)), (b + t * (2 * c + t * 3 * d)) * self.density
+
+
+def _cubics(values: Vector, steepest_end: float | None = None) -> Matrix:
+    """Hermite cubics through evenly spaced values. The ends are level, or at least as steep as `steepest_end`."""
+    slopes = np.gradient(values, edge_order=2)
+    slopes[2:-2] = (8 * (values[3:-1] - values[1:-3]) - (values[4:] - values[:-4])) / 12
+    rise, left, right = np.diff(values), slopes[:-1], slopes[1:]
+    pieces = np.column_stack([values[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
+    before, after = (0, 0) if steepest_end is None else np.minimum(slopes[[0, -1]], steepest_end)
+    return np.vstack([[values[0] - before, before, 0, 0], pieces, [values[-1], after, 0, 0]])
+
+
+@lru_cache(maxsize=64)
+def potential_table(
+    ocp: Function, entropic: Function, warming: float, low: float, high: float
+) -> tuple[float, float, Matrix]:
+    """An open-circuit potential, over all the stoichiometries around the window `low` to `high` where it makes sense.
+
+    Fitted formulas go wild near 0 and 1: (A.3) gives -85 V at 1, and (A.4) turns over below 0.004.
+    """
+    first, last = (max(ocp.points[0], 0.0), min(ocp.points[-1], 1.0)) if isinstance(ocp, Tabulated) else (0.0, 1.0)
+    if not (first <= low + 0.01 and high - 0.01 <= last):
+        raise InputError(f"its table does not cover the window from {low:g} to {high:g}.", "Give a row at each end.")
+    lowest, highest = _sensible_end(ocp, max(low, first), first, 1), _sensible_end(ocp, min(high, last), last, -1)
+    grid = np.linspace(lowest, highest, POTENTIAL_PIECES + 1)
+    values = ocp(grid) + warming * entropic(grid) if warming else ocp(grid)
+    if not (np.abs(values) < 100).all():
+        where = grid[np.argmin(np.abs(values) < 100)]
+        raise InputError(f"it has no sensible value at x = {where:.4g}.", "It is in volts, from empty to full.")
+    return lowest, highest, _cubics(values, WALL * (grid[1] - grid[0]))
+
+
+def _sensible_end(ocp: Function, start: float, end: float, sign: int) -> float:
+    """How far the potential can be followed from `start` to `end`. On that way it should move as `sign` does."""
+    way = np.linspace(start, end, 400)
+    with np.errstate(invalid="ignore"):
+        values = ocp(way)
+        gain = sign * (values - values[0])
+        too_far, turned = ~(np.abs(gain) < REACH), gain < np.fmax.accumulate(gain) - TURN
+    if not (too_far | turned).any():
+        return end
+    stop = max(int(np.argmax(too_far | turned)), 1)
+    return float(way[np.argmax(gain[:stop]) if turned[stop] else stop - 1])
+
+
+@lru_cache(maxsize=64)
+def transport_table(function: Function, concentration: float) -> tuple[float, float, Matrix]:
+    """A conductivity or a diffusivity as a share of its value at rest, up to five times that concentration."""
+    grid = np.linspace(0, 5 * concentration, TRANSPORT_PIECES + 1)
+    shares = function(grid) / function(np.array([concentration]))
+    return 0.0, grid[-1], _cubics(np.clip(np.nan_to_num(shares), 0, 1e3))
