@@ -1,7 +1,6 @@
 """`battflow run`"""
 
 import json
-import math
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +9,7 @@ import numpy as np
 import typer
 
 from ..graph import Interrupted, Result, RunError, load
-from ..graph.plan.metrics import Metric
+from ..graph.view.scores import Score, run_in_brief, scores_of
 from .options import AsJson, Case, DiagramName, EngineName, Settings, Trust, read_settings
 from .terminal import print_table, progress_bar
 
@@ -20,15 +19,18 @@ def run(
     case: Case = None,
     settings: Settings = None,
     engine: EngineName = "auto",
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the signals, summary and plots here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the signals, summary, plots and report here.")
+    ] = None,
     as_json: AsJson = False,
     trust: Trust = False,
 ) -> None:
     """Run a diagram and print its metrics."""
     chosen: Any = engine
+    loaded = load(diagram, trust)
     try:
         with progress_bar() as progress:
-            result = load(diagram, trust).run(read_settings(settings), case, chosen, progress=progress)
+            result = loaded.run(read_settings(settings), case, chosen, progress=progress)
         status = 1 if result.failed else 0
     except (RunError, Interrupted) as error:
         result, status = error.result, 130 if isinstance(error, Interrupted) else 1
@@ -38,8 +40,10 @@ def run(
     else:
         print_result(result)
     if out:
-        result.save(out)
-        print(f"Saved in {out}", file=sys.stderr)
+        from .report import save_with_report
+
+        save_with_report(out, loaded, result, settings or ())
+        print(f"Saved in {out}; open {out / 'report.html'}", file=sys.stderr)
     raise typer.Exit(status)
 
 
@@ -48,24 +52,21 @@ def print_result(result: Result) -> None:
     if heading := " ".join(filter(None, [plan.title, plan.case and f"(case {plan.case})"])):
         print(heading)
     ending = "; the run did not finish" if result.stopped else ""
-    print(f"{rows:,} rows, to t = {max(rows - 1, 0) * plan.dt:g} s, on the {result.engine} engine{ending}")
+    print(run_in_brief(plan, rows, result.engine) + ending)
     if result.stopped:  # Metrics of part of a run would pass for those of the whole.
         return
     if not plan.metrics:
         print("Last row:")
         scalars = {name: value for name, value in result.recording.last_row().items() if np.ndim(value) == 0}
         print_table([[name, f"{value:.6g} {result.units[name]}"] for name, value in scalars.items()][:30], "  ")
-    print_table([_metric_row(metric, result.metrics[metric.name]) for metric in plan.metrics], "  ")
-    for metric in plan.metrics:
-        for remark in filter(None, (metric.correction, metric.note)):
-            print(f"{metric.name}: {' '.join(remark.split())}")
+    scores = scores_of(plan, result.metrics)
+    print_table([_score_row(score) for score in scores], "  ")
+    for score in scores:
+        for remark in score.remarks:
+            print(f"{score.name}: {remark}")
 
 
-def _metric_row(metric: Metric, value: float) -> list[str]:
-    expected = published = ""
-    if metric.expect:
-        expected = f"{'ok' if metric.expect.hold(value) else 'FAILED'}: expected {metric.expect.text}"
-    if metric.published:
-        verdict = metric.verdict(value)
-        published = f"published: {metric.published.text}" + (f" ({verdict})" if verdict else "")
-    return [metric.name, "no rows in its window" if math.isnan(value) else metric.show(value), expected, published]
+def _score_row(score: Score) -> list[str]:
+    expected = f"{'ok' if score.holds else 'FAILED'}: expected {score.expected}" if score.expected else ""
+    published = f"published: {score.published}" if score.published else ""
+    return [score.name, score.value, expected, f"{published} ({score.verdict})" if score.verdict else published]

@@ -1,6 +1,7 @@
 """What a run gives: its signals and its metrics."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -12,29 +13,81 @@ from .block.ports import Vector
 from .engine.metrics import measure
 from .engine.recording import Recording
 from .errors import InputError, Place, suggest
+from .files.disk import replacing
 from .plan.connect import find_signal
 from .plan.infer import check_index
 from .plan.planner import Plan
+from .view import export
+from .view.scores import run_in_brief, scores_of
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from .view.plots import Plots
 
 
 class NotRecorded(InputError, KeyError):
     """A result was asked for a signal that it does not hold."""
 
 
-class Result(Mapping[str, np.ndarray]):
+class Signals(Mapping[str, np.ndarray]):
     """The recorded signals by name, each with a row for every entry of `time`."""
 
-    def __init__(self, plan: Plan, recording: Recording, engine: str, stopped: str = "") -> None:
-        self.plan, self.recording, self.engine = plan, recording, engine
-        self.stopped = stopped
-        """Why the run ended early. Empty if it did not."""
+    recording: Recording
+    units: dict[str, str]
+    """Each signal's unit. Empty where it has none, or none is known."""
+    stopped: str
+    """Why the run ended early. Empty if it did not."""
+
+    @cached_property
+    def metrics(self) -> dict[str, float]:
+        """Each metric's value, in its signal's unit: 1 % is 0.01."""
+        raise NotImplementedError
 
     @property
     def time(self) -> Vector:
         return self.recording.time
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.recording)
+
+    def __len__(self) -> int:
+        return len(self.recording)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame indexed by time, with a column for each signal or element, and the units in its `attrs`."""
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("pandas is not installed.", "Install it: pip install pandas") from None
+        columns = [column for values in self.values() for column in (values.T if values.ndim > 1 else [values])]
+        named = dict(zip(export.column_names(self.recording), columns, strict=True))
+        frame = pandas.DataFrame(named, index=pandas.Index(self.time, name="time"))
+        frame.attrs["units"] = dict(self.units)
+        return frame
+
+    def export(self, file: str | Path) -> None:
+        """Write the signals to one .csv, .npz or .mat file."""
+        writers = {
+            ".csv": export.write_csv,
+            ".npz": export.write_npz,
+            ".mat": lambda path, rows: export.write_mat(path, rows, self.units, {} if self.stopped else self.metrics),
+        }
+        if (suffix := Path(file).suffix.lower()) not in writers:
+            raise InputError(f"signals cannot be exported as {str(file)!r}.", "End the name in .csv, .npz or .mat.")
+        with replacing(Path(file)) as draft:
+            writers[suffix](draft, self.recording)
+
+
+class Result(Signals):
+    """A run of a diagram."""
+
+    def __init__(self, plan: Plan, recording: Recording, engine: str, stopped: str = "") -> None:
+        self.plan, self.recording, self.engine, self.stopped = plan, recording, engine, stopped
+        self.units = {name: str(port.unit or "") for name, port in recording.types.items()}
+
+    @staticmethod
+    def open(folder: str | Path) -> "SavedResult":
+        """Read a folder that `save` or `battflow run --out` wrote. The diagram is not needed."""
+        return SavedResult(*export.read_folder(Path(folder)))
 
     def __getitem__(self, name: str) -> np.ndarray:
         """A signal, named as in a wire: `battery.voltage`, `gain` or `filter.state[0]`."""
@@ -50,23 +103,19 @@ class Result(Mapping[str, np.ndarray]):
         values = self.recording[feed.signal.name]
         return values if feed.index is None or values.ndim == 1 else values[:, feed.index]
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.recording)
-
-    def __len__(self) -> int:
-        return len(self.recording)
-
     def __repr__(self) -> str:
         return f"<Result of {self.plan.title or 'a diagram'}: {self.recording.length} rows of {', '.join(self)}>"
 
-    @property
-    def units(self) -> dict[str, str]:
-        """Each signal's unit. Empty where it has none, or none is known."""
-        return {name: str(port.unit or "") for name, port in self.recording.types.items()}
+    def _repr_html_(self) -> str:
+        from .view.notebook import result_html
+
+        brief = run_in_brief(self.plan, self.recording.length, self.engine)
+        if self.stopped:
+            return result_html(f"{brief}. The run did not finish: {self.stopped}", [], self.plot().png())
+        return result_html(brief, scores_of(self.plan, self.metrics), self.plot().png())
 
     @cached_property
     def metrics(self) -> dict[str, float]:
-        """Each metric's value, in its signal's unit: 1 % is 0.01."""
         return {metric.name: measure(metric, self.recording) for metric in self.plan.metrics}
 
     @property
@@ -76,9 +125,9 @@ class Result(Mapping[str, np.ndarray]):
 
     def summary(self) -> dict[str, Any]:
         """The run in brief, as plain data for JSON, in which a value that is not finite is None."""
-        plan = self.plan
+        plan, types = self.plan, self.recording.types
         return {
-            "format": 1,
+            "format": export.FORMAT,
             "title": plan.title,
             "case": plan.case,
             "engine": self.engine,
@@ -88,22 +137,50 @@ class Result(Mapping[str, np.ndarray]):
             "stopped": self.stopped or None,
             "set": plain(plan.settings),
             "parameters": plain(plan.parameters),
+            "signals": {name: {"size": port.size or 1, "kind": port.kind.__name__} for name, port in types.items()},
             "units": self.units,
             "metrics": plain(self.metrics),
             "failed": self.failed,
         }
 
-    def plot(self, *panels: Any) -> "Figure":
-        """A figure of the diagram's plots, or of these panels, each written as under `plots:`."""
+    def plot(self, *panels: Any) -> "Plots":
+        """A matplotlib figure of the diagram's plots, or of these panels, each written as under `plots:`."""
         from .view.plots import plot
 
         return plot(self.plan, self.recording, panels)
 
     def save(self, folder: str | Path) -> None:
         """Write signals.csv, summary.json and plots.png."""
-        from .view.export import write_folder
+        export.write_folder(Path(folder), self.recording, self.summary(), {"plots.png": self.plot().png()})
 
-        write_folder(Path(folder), self.plan, self.recording, self.summary())
+
+class SavedResult(Signals):
+    """A run that was read from a folder."""
+
+    def __init__(self, recording: Recording, summary: dict[str, Any]) -> None:
+        self.recording, self._summary = recording, summary
+        self.units, self.stopped = summary["units"], summary.get("stopped") or ""
+        self.failed: list[str] = summary.get("failed", [])
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """A signal by its full name, by its block's if no other of that block was saved, or an element of either."""
+        whole, index = match.groups() if (match := re.fullmatch(r"(.+)\[(\d{1,9})\]", name)) else (name, None)
+        found = [whole] if whole in self.recording else [key for key in self if key.rpartition(".")[0] == whole]
+        if len(found) != 1 or int(index or 0) >= (self.recording.types[found[0]].size or 1):
+            raise NotRecorded(f"{name} was not saved.", suggest(name, self, "The saved signals"))
+        values = self.recording[found[0]]
+        return values if index is None or values.ndim == 1 else values[:, int(index)]
+
+    def __repr__(self) -> str:
+        title = self._summary.get("title") or "a diagram"
+        return f"<Saved result of {title}: {self.recording.length} rows of {', '.join(self)}>"
+
+    @cached_property
+    def metrics(self) -> dict[str, float]:
+        return {name: math.nan if value is None else value for name, value in self._summary["metrics"].items()}
+
+    def summary(self) -> dict[str, Any]:
+        return dict(self._summary)
 
 
 def plain(value: Any) -> Any:

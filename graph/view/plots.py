@@ -1,63 +1,188 @@
-"""Plotting recorded signals: one panel under another, on a shared time axis."""
+"""Plotting recorded signals with matplotlib: one panel under another, on a shared time axis."""
 
+import io
+import textwrap
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
+from matplotlib import colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..block.units import Unit
 from ..engine.recording import Recording
 from ..errors import InputError, Place
 from ..plan.connect import find_signal
+from ..plan.infer import check_index
 from ..plan.network import Feed
-from ..plan.panels import Panel, read_panel
+from ..plan.panels import read_panel
 from ..plan.planner import Plan
+from .charts import Axis, Chart, Clock, Map, Pen, charts_of, default_panels
+from .fonts import missing_glyphs_allowed
+from .words import one_line
 
-_STYLES = [("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", "-."), ("#CC79A7", ":")]
+# The layout, in inches. It is fixed, since matplotlib's own would draw everything twice.
+LEFT, WIDTH, HEIGHT = 1.0, 6.8, 1.8
+LEGEND_ROW, MAX_LEGEND = 0.2, 16
+DPI = 130
+INK = "#1f2933"
 
 
-def plot(plan: Plan, recording: Recording, entries: Sequence[Any] = ()) -> Figure:
+class Plots(Figure):
+    """A figure that a notebook shows even where pyplot was never imported."""
+
+    def png(self) -> bytes:
+        buffer = io.BytesIO()
+        with missing_glyphs_allowed():
+            dpi = min(DPI, 30_000 / self.get_figheight())
+            self.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.png()
+
+
+def plot(plan: Plan, recording: Recording, entries: Sequence[Any] = ()) -> Plots:
     """The diagram's own panels or, if there are `entries`, those."""
 
     def find(name: Any) -> Feed:
         feed = find_signal(plan.root, name, Place())
+        check_index(feed)
         if feed.signal.name not in recording:
             raise InputError(f"{name} was not recorded.", f"List it under record:, or run with record=[{name!r}].")
         return feed
 
-    panels = [read_panel(entry, find) for entry in entries] or plan.panels
-    panels = panels or [Panel([Feed(signal)]) for signal in plan.recorded[:8]]
-    figure = Figure(figsize=(9, 1 + 2 * max(len(panels), 1)), layout="constrained")
-    axes = figure.subplots(max(len(panels), 1), sharex=True, squeeze=False)[:, 0]
-    for panel, panel_axes in zip(panels, axes, strict=False):
-        _draw_panel(panel_axes, panel, recording)
-    axes[-1].set_xlabel("time (s)")
-    figure.suptitle(plan.title, parse_math=False)
+    panels = [read_panel(entry, find) for entry in entries] or default_panels(plan)
+    clock = Clock.for_panels(panels, recording)
+    charts = [chart for panel in panels for chart in charts_of(panel, recording, clock)]
+    return _figure(", case ".join(filter(None, [plan.title, plan.case])), charts)
+
+
+def _legend(chart: Chart) -> list[str]:
+    return [*(curve.name for curve in chart.curves if curve.name), *(name for name, _, _ in chart.levels)][:MAX_LEGEND]
+
+
+def _figure(title: str, charts: list[Chart]) -> Plots:
+    longest = max((len(name) for chart in charts for name in _legend(chart)), default=0)
+    width = LEFT + WIDTH + max(1.3, 0.8 + 0.072 * longest)
+    heading = textwrap.wrap(one_line(title), 80)
+    y, boxes = 0.15 + 0.25 * len(heading), []
+    for number, chart in enumerate(charts):
+        height = max(HEIGHT * (1 if chart.over_time else 1.3), LEGEND_ROW * len(_legend(chart)))
+        names_x = not all(other.over_time for other in charts[number : number + 2]) or number == len(charts) - 1
+        y += 0.36 if chart.title else 0.2
+        boxes.append((y, height, names_x))
+        y += height + (0.52 if names_x else 0.04)
+    total = max(y + 0.08, 1)
+    figure = Plots(figsize=(width, total))
+    figure.suptitle(
+        "\n".join(heading), x=LEFT / width, y=1 - 0.14 / total, ha="left", size=12, weight="bold", color=INK
+    ).set_parse_math(False)
+    shared = None
+    for chart, (top, height, names_x) in zip(charts, boxes, strict=True):
+        box = (LEFT / width, 1 - (top + height) / total, WIDTH / width, height / total)
+        axes = figure.add_axes(box, sharex=shared if chart.over_time else None)
+        shared = shared or (axes if chart.over_time else None)
+        if chart.map:
+            bar = axes.inset_axes((1.02, 0, 0.02, 1))
+            _draw_map(axes, bar, chart.map)
+        else:
+            _draw_curves(axes, chart)
+        _dress(axes, chart, names_x)
     return figure
 
 
-def _factor(own: Unit | None, shown: Unit | None) -> tuple[float, float]:
-    own = own or (shown and shown.working())
-    return own.conversion(shown) if own and shown and own.fits(shown) else (1.0, 0.0)
+def _stroke(pen: Pen) -> dict[str, Any]:
+    dashes = (0, tuple(length / pen.width for length in pen.dashes)) if pen.dashes else "-"
+    return {"color": pen.colour, "linewidth": pen.width * 0.9, "linestyle": dashes}
 
 
-def _draw_panel(axes: Axes, panel: Panel, recording: Recording) -> None:
-    unit = panel.unit or panel.signals[0].type.unit
-    for feed, (colour, dashes) in zip(panel.signals, cycle(_STYLES)):
-        factor, shift = _factor(feed.type.unit, unit)
-        values = factor * recording.read(feed) + shift
-        lines = axes.plot(recording.time, np.abs(values) if panel.log else values, dashes, color=colour, linewidth=1.2)
-        lines[0].set_label(feed.name)
-        if (std := panel.bands.get(feed.name)) and values.ndim == 1:
-            spread = 2 * factor * recording.read(std)
-            axes.fill_between(recording.time, values - spread, values + spread, color=colour, alpha=0.2, linewidth=0)
-    axes.set_yscale("log" if panel.log else "linear")
-    if panel.range:
-        axes.set_ylim(panel.range)
-    axes.set_title(panel.title, loc="left", fontsize="medium", parse_math=False)
-    axes.set_ylabel(str(unit or ""), parse_math=False)
-    axes.grid(alpha=0.3)
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+def _drawable(values: np.ndarray, axis: Axis) -> np.ndarray:
+    """Gaps in place of what the axis has no room for. Matplotlib's own arithmetic overflows near the float limit."""
+    return np.where((np.abs(values) < 1e150) & ((values > 1e-150) | (not axis.log)), values, np.nan)
+
+
+def _draw_curves(axes: Axes, chart: Chart) -> None:
+    handles = []
+    for curve in chart.curves:
+        style = {"drawstyle": "steps-post" if curve.steps else "default", "marker": "o" if len(curve.x) == 1 else ""}
+        (line,) = axes.plot(_drawable(curve.x, chart.x), _drawable(curve.y, chart.y), **_stroke(curve.pen), **style)
+        handle: Any = line
+        if curve.band is not None:
+            x, lower, upper = curve.band
+            lower, upper = np.clip([lower, upper], 1e-150 if chart.y.log else -1e150, 1e150)
+            limits = axes.dataLim.frozen()
+            handle = (axes.fill_between(x, lower, upper, color=curve.pen.colour, alpha=0.18, linewidth=0), line)
+            # A filter's first doubt may be vast, and should not flatten the rest.
+            axes.dataLim.set(limits)
+            usual = _drawable(np.array([np.percentile(lower, 5), np.percentile(upper, 95)]), chart.y)
+            axes.update_datalim([(x[0], y) for y in usual])
+        handles += [handle] if curve.name else []
+    for _, y, pen in chart.levels:
+        handles.append(axes.axhline(y, **_stroke(pen)))
+        axes.update_datalim([(0, y)], updatex=False)
+    axes.grid(color="#e4e7eb", linewidth=0.7)
+    axes.spines[["top", "right"]].set_visible(False)
+    if names := _legend(chart):
+        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "borderpad": 0}
+        # The texts go in afterwards, since matplotlib takes a leading _ or a $ as an instruction.
+        legend = axes.legend(
+            handles[: len(names)], ["-"] * len(names), frameon=False, fontsize=9, handlelength=2.8, **place
+        )
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set(text=name, parse_math=False, color=INK)
+
+
+def _draw_map(axes: Axes, bar: Axes, picture: Map) -> None:
+    low, high = picture.scale.range or (0, 1)
+    norm = (colors.LogNorm if picture.scale.log else colors.Normalize)(low, high)
+    shades = colors.LinearSegmentedColormap.from_list("shades", picture.colours)
+    values = np.clip(picture.values.T, low, high)
+    mesh = axes.pcolormesh(picture.x, picture.y, values, norm=norm, cmap=shades, rasterized=True)
+    axes.figure.colorbar(mesh, cax=bar).set_label(textwrap.fill(picture.scale.label, 26), size=9, parse_math=False)
+    bar.tick_params(labelsize=8)
+    if not picture.scale.log:
+        bar.yaxis.set_major_formatter(_WholeTicks())
+
+
+def _dress(axes: Axes, chart: Chart, names_x: bool) -> None:
+    has_positive = any(np.isfinite(_drawable(curve.y, chart.y)).any() for curve in chart.curves)
+    if chart.y.log and (has_positive or chart.y.range):
+        axes.set_yscale("log")
+        low, high = chart.y.range or axes.dataLim.intervaly
+        if high > 30 * low:
+            axes.yaxis.set_minor_locator(ticker.NullLocator())
+    else:
+        axes.yaxis.set_major_formatter(_WholeTicks())
+        axes.locator_params(axis="y", nbins=5)
+    if chart.x.log and chart.x.range:
+        axes.set_xscale("log")
+    axes.autoscale_view()
+    low, high = axes.get_ylim()
+    if high - low < 1e-4 * abs(high):  # Rounding noise on a constant would fill the panel, under ticks all alike.
+        axes.set_ylim(low - 5e-5 * abs(high), high + 5e-5 * abs(high))
+    if chart.x.range:
+        axes.set_xlim(chart.x.range)
+    if chart.y.range:
+        axes.set_ylim(chart.y.range)
+    axes.set_ylabel(textwrap.fill(chart.y.label, 26), size=9.5, color=INK, parse_math=False)
+    axes.set_xlabel(chart.x.label if names_x else "", size=9.5, color=INK, parse_math=False)
+    axes.tick_params(labelsize=9, color="#9aa5b1", labelcolor=INK, labelbottom=names_x)
+    axes.spines[:].set(color="#9aa5b1", zorder=1)
+    axes.set_title(chart.title, loc="left", y=1, size=10.5, color=INK, parse_math=False)
+
+
+class _WholeTicks(ticker.ScalarFormatter):
+    """Each tick says its whole value. A factor or an offset in the corner is easily missed."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False)
+        self.set_scientific(False)
+
+    def format_ticks(self, values: Any) -> list[str]:
+        largest = max(np.abs(values), default=0)
+        if 1e-3 <= largest < 1e6:
+            return super().format_ticks(values)
+        texts = [np.format_float_scientific(value, 6, trim="-", exp_digits=1) for value in values]
+        plain = [self.fix_minus(text.replace("e+", "e").replace(".e", "e")) for text in texts]
+        return [text if abs(value) > 1e-9 * largest else "0" for text, value in zip(plain, values, strict=True)]

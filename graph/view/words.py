@@ -25,18 +25,20 @@ def unit_symbol(unit: Unit | None) -> str:
     return re.sub(r"(?<=\w)[ *](?=\w)", "·", text)
 
 
-def as_written(value: Any) -> str:
+def as_written(value: Any, digits: int = 12) -> str:
     """A setting, much as a diagram file would hold it."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {as_written(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {as_written(item, digits)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join([*map(as_written, value[:40]), *["…"][: len(value) > 40]]) + "]"
+        return "[" + ", ".join([*(as_written(item, digits) for item in value[:40]), *["…"][: len(value) > 40]]) + "]"
     if isinstance(value, Quantity):
-        return f"{value.value:.6g} {value.unit or ''}".strip()
+        return f"{as_written(float(value.value), digits)} {value.unit or ''}".strip()
     if isinstance(value, bool | None):
         return {True: "true", False: "false", None: "null"}[value]
     if isinstance(value, float):
-        return f"{value:.6g}"
+        text = f"{value:.{digits}g}"
+        text = np.format_float_scientific(value, digits - 1, trim="-") if text.endswith("000000") else text
+        return re.sub(r"\.?e\+?(-?)0*", r"e\1", text)
     return value.name if isinstance(value, Path) else getattr(value, "__name__", None) or str(value)

@@ -101,12 +101,8 @@ class _Draughtsman:
             child = sheet.group.children[name]
             assert child is not None
             spare = self._spare_outputs(child, out_of[name], inside is not None)
-            declared = {port: number for number, port in enumerate([*child.inputs, *child.outputs])}
-
-            def ordered(ports: Iterable[str], side: str, name: str = name, declared: dict = declared) -> list[str]:
-                return sorted(ports, key=lambda port: (ranks.get((name, side + port), 0), declared.get(port, 1e9)))
-
-            inputs, outputs = ordered(into[name], "<"), ordered([*spare, *out_of[name]], ">")
+            inputs = _in_order(into[name], list(child.inputs), ranks, name, "<")
+            outputs = _in_order([*spare, *out_of[name]], list(child.outputs), ranks, name, ">")
             if isinstance(child, Node):
                 symbol = block_symbol(child, inputs, outputs, inside)
             else:
@@ -149,6 +145,11 @@ def _port_ranks(
             aims[sink, "<" + into].append(1e4 + heights.lanes.get((link.source, end - 1), leaves))
             aims[source, ">" + out].append(1e4 + heights.lanes.get((link.source, start + 1), arrives))
     return {end: sum(levels) / len(levels) for end, levels in aims.items()}
+
+
+def _in_order(ports: Iterable[str], declared: list[str], ranks: dict[End, float], name: str, side: str) -> list[str]:
+    as_declared = sorted(ports, key=lambda port: declared.index(port) if port in declared else len(declared))
+    return sorted(as_declared, key=lambda port: ranks.get((name, side + port), 0))
 
 
 def _type_label(signal: Signal) -> str:

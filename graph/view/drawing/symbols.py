@@ -110,8 +110,8 @@ def _details(node: Node) -> list[str]:
     value = node.settings.get(_SHOWN_SETTING.get(node.type_name, ""))
     if value is None:
         return [node.type_name]
-    text = re.sub(r"\$(?=\w)", "", getattr(value, "raw", None) or as_written(value))
-    return textwrap.wrap(one_line(f"std {text}" if node.type_name == "Noise" else text, 90), 32)
+    text = re.sub(r"\$(?=\w)", "", getattr(value, "raw", None) or as_written(value, 6))
+    return textwrap.wrap(one_line(f"noise, std {text}" if node.type_name == "Noise" else text, 90), 32)
 
 
 def _signs(node: Node) -> dict[str, str]:
@@ -177,7 +177,7 @@ def _junction(node: Node, inputs: list[str]) -> Symbol:
 
 
 def _triangle(node: Node) -> Symbol:
-    name, value = one_line(node.label or node.name, 40), as_written(node.settings.get("gain", 1))
+    name, value = one_line(node.label or node.name, 40), as_written(node.settings.get("gain", 1), 6)
     value = one_line(value) if len(value) <= 12 else "K"
     length = max(44, 1.4 * text_width(value, "port") + 14)
     width = max(length, text_width(name, "detail"))

@@ -1,0 +1,108 @@
+"""What the report and the live page tell of a plan: its blocks, its parameters and its files."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from os.path import isfile
+from pathlib import Path
+from typing import Any
+
+from ..graph import Diagram, InputError
+from ..graph.block.part import annotations
+from ..graph.block.settings import read_path
+from ..graph.files.scope import described
+from ..graph.plan.library import block_types, is_ours, source_file
+from ..graph.plan.network import Group, Node
+from ..graph.plan.planner import Plan
+from ..graph.view.drawing.symbols import model_of
+from ..graph.view.reference import BlockHelp, describe
+from ..graph.view.words import as_written, one_line, unit_symbol
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    value: str
+    about: str
+    is_given: bool
+    """Whether it was set, and so is not at its default."""
+
+
+@dataclass(frozen=True)
+class BlockFacts:
+    path: str
+    type_name: str
+    line: int | None
+    file: str
+    help: BlockHelp
+    parameters: list[Parameter]
+    outputs: list[tuple[str, str]]
+    """Each output's signal and unit."""
+
+
+def elements(group: Group) -> Iterator[Node | Group]:
+    """Every block and subsystem in the order of the file, with those inside models."""
+    for child in filter(None, group.children.values()):
+        yield child
+        inner = model_of(child) if isinstance(child, Node) else child
+        if inner:
+            yield from elements(inner)
+
+
+def diagram_parameters(diagram: Diagram, plan: Plan) -> list[Parameter]:
+    written = diagram.spec.get("parameters") or {}
+    return [
+        Parameter(name, as_written(value), str(described(written[name]).get("about", "")), name in plan.settings)
+        for name, value in plan.parameters.items()
+    ]
+
+
+def block_facts(node: Node) -> BlockFacts:
+    # A variant, such as the Gain that takes a matrix, is described by the type that the diagram names.
+    cls = type(node.block)
+    help = describe(block_types().get(node.type_name, cls) if is_ours(cls) else cls)
+    given = {name: _setting(value) for name, value in node.settings.items()}
+    given |= {name: f"from {node.feeds[name].name}" for name in node.driven}
+    parameters = [
+        Parameter(p.name, given.get(p.name) or _in_effect(node, p.name, p.default), p.about, p.name in given)
+        for p in help.parameters
+    ]
+    listed = {parameter.name for parameter in parameters}
+    parameters += [Parameter(name, value, "", True) for name, value in given.items() if name not in listed]
+    outputs = [(f"{node.path}.{name}", unit_symbol(port.unit)) for name, port in node.outputs.items()]
+    file = node.place.file.name if node.place.file else ""
+    return BlockFacts(
+        node.path, node.type_name, node.place.line, file, help, [p for p in parameters if p.value], outputs
+    )
+
+
+def _setting(value: Any) -> str:
+    return one_line(as_written(value), 300)
+
+
+def _in_effect(node: Node, name: str, default: str) -> str:
+    """The value of a parameter that the diagram leaves alone, which a cell file may have given."""
+    value = getattr(node.block, name, None)
+    if isinstance(value, float):
+        return f"{as_written(value)} {annotations(type(node.block))[name].unit(node.common) or ''}".strip()
+    return _setting(value) if isinstance(value, int | str) else "" if default == "required" else default
+
+
+def files_of(plan: Plan) -> list[Path]:
+    """The files that a plan was made from: diagrams, cells, logs and the user's own blocks."""
+    found: list[Path | None] = [plan.root.place.file]
+    for element in elements(plan.root):
+        found.append(element.place.file)
+        if isinstance(element, Node):
+            found += _named_files(element.settings)
+            found += [] if is_ours(type(element.block)) else [source_file(type(element.block))]
+    return list(dict.fromkeys(file.resolve() for file in found if file))
+
+
+def _named_files(value: Any) -> Iterator[Path]:
+    if isinstance(value, Mapping):
+        for item in value.values():
+            yield from _named_files(item)
+    elif isinstance(value, str | Path):
+        with suppress(InputError):
+            yield from filter(isfile, [read_path(value)])

@@ -1,0 +1,1 @@
+"""The live page: a diagram that reruns as its controls move and its file is saved."""

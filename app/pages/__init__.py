@@ -1,0 +1,35 @@
+"""HTML, from the templates in this folder. Whatever goes into one is escaped, unless it is Markup."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+FOLDER = Path(__file__).parent
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(FOLDER),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["inline"] = lambda name: Markup((FOLDER / name).read_text(encoding="utf-8"))
+    environment.filters["paragraphs"] = paragraphs
+    return environment
+
+
+def paragraphs(text: str) -> Markup:
+    """Prose from a diagram, in which `backticks` mark names."""
+    lines = [re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(line))) for line in text.splitlines() if line.strip()]
+    return Markup("".join(f"<p>{line}</p>" for line in lines))
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)

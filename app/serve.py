@@ -1,0 +1,39 @@
+"""`battflow serve`"""
+
+import sys
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from ..graph import InputError
+from ..graph.errors import suggest
+from ..graph.files.spec import find_diagram
+from .options import Case, DiagramName, EngineName, Settings, Trust, read_settings
+
+
+def serve(
+    diagram: DiagramName,
+    case: Case = None,
+    settings: Settings = None,
+    engine: EngineName = "auto",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any that is free.")] = 0,
+    browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+    trust: Trust = False,
+) -> None:
+    """Show a diagram on a live page, which reruns it as you move a control or save the file."""
+    import threading
+    import webbrowser
+
+    from .live.server import LiveServer
+    from .live.session import Session
+
+    if engine not in (engines := ["auto", "python", "compiled"]):
+        raise InputError(f"there is no engine {engine!r}.", suggest(engine, engines))
+    session = Session(find_diagram(diagram), trust, case, read_settings(settings), engine)
+    with suppress(KeyboardInterrupt), LiveServer(session, port) as server, session:
+        print(server.url, flush=True)
+        print("Open this address in a browser. Ctrl-C stops the server.", file=sys.stderr)
+        if browser and sys.stdout.isatty():
+            threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
+        server.serve_forever(0.2)

@@ -1,0 +1,42 @@
+"""A run's metrics in words, for the terminal, a notebook, the report and the live page."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..plan.metrics import Metric
+from ..plan.planner import Plan
+
+
+@dataclass(frozen=True)
+class Score:
+    name: str
+    value: str
+    expected: str
+    holds: bool
+    """Whether the value is as expected, or nothing is expected."""
+    published: str
+    where: str
+    verdict: str
+    remarks: list[str]
+
+
+def scores_of(plan: Plan, values: Mapping[str, float]) -> list[Score]:
+    return [_score(metric, values[metric.name]) for metric in plan.metrics]
+
+
+def _score(metric: Metric, value: float) -> Score:
+    return Score(
+        name=metric.name,
+        value="no rows in its window" if math.isnan(value) else metric.show(value),
+        expected=metric.expect.text if metric.expect else "",
+        holds=not metric.expect or metric.expect.hold(value),
+        published=metric.published.text if metric.published else "",
+        where=metric.published.where if metric.published else "",
+        verdict=metric.verdict(value),
+        remarks=[" ".join(remark.split()) for remark in (metric.correction, metric.note) if remark],
+    )
+
+
+def run_in_brief(plan: Plan, rows: int, engine: str) -> str:
+    return f"{rows:,} rows, to t = {max(rows - 1, 0) * plan.dt:g} s, on the {engine} engine"
