@@ -21,6 +21,8 @@ MAP_COLUMNS = 500
 FEW = 6
 """A vector of up to this many elements is shown as that many lines."""
 MAX_LINES = 50
+HUGE = 1e150
+"""Larger values are left out, since the arithmetic of an axis would overflow."""
 MAX_DEFAULT_PANELS = 8
 
 # Okabe and Ito's colours. Each has its own dashes, so that no curve is known by colour alone.
@@ -274,7 +276,7 @@ class _ChartMaker:
     def map(self, feed: Feed) -> Chart:
         panel, parts = self.panel, stretches(self.rows, MAP_COLUMNS, self.clock.log)
         values = extremes(self._reader(self._converted(feed)), parts)
-        shown = values[np.isfinite(values) & ((values > 0) | (not panel.log))]
+        shown = values[(np.abs(values) < HUGE) & ((values > 0) | (not panel.log))]
         low, high = panel.range or ((float(shown.min()), float(shown.max())) if shown.size else (1.0, 1.0))
         is_signed = low < 0 < high and min(-low, high) > 0.05 * max(-low, high)
         if not panel.range:

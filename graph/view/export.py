@@ -72,7 +72,8 @@ def _distinct(names: Iterable[str], taken: set[str], for_matlab: bool = False) -
     for name in names:
         stem = name
         if for_matlab:
-            stem = re.sub(r"\W", "_", unicodedata.normalize("NFKD", name), flags=re.ASCII)[:56]
+            unaccented = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+            stem = re.sub(r"\W", "_", unaccented, flags=re.ASCII)[:56]
             stem = stem if stem[:1].isalpha() else f"x{stem}"
         candidates = (stem if number == 1 else f"{stem}_{number}" for number in range(1, len(taken) + 2))
         given[name] = next(candidate for candidate in candidates if candidate not in taken)

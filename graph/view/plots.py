@@ -17,7 +17,7 @@ from ..plan.infer import check_index
 from ..plan.network import Feed
 from ..plan.panels import read_panel
 from ..plan.planner import Plan
-from .charts import Axis, Chart, Clock, Map, Pen, charts_of, default_panels
+from .charts import HUGE, Axis, Chart, Clock, Map, Pen, charts_of, default_panels
 from .fonts import missing_glyphs_allowed
 from .words import one_line
 
@@ -98,8 +98,8 @@ def _stroke(pen: Pen) -> dict[str, Any]:
 
 
 def _drawable(values: np.ndarray, axis: Axis) -> np.ndarray:
-    """Gaps in place of what the axis has no room for. Matplotlib's own arithmetic overflows near the float limit."""
-    return np.where((np.abs(values) < 1e150) & ((values > 1e-150) | (not axis.log)), values, np.nan)
+    """Gaps in place of what the axis has no room for."""
+    return np.where((np.abs(values) < HUGE) & ((values > 1 / HUGE) | (not axis.log)), values, np.nan)
 
 
 def _draw_curves(axes: Axes, chart: Chart) -> None:
@@ -110,7 +110,7 @@ def _draw_curves(axes: Axes, chart: Chart) -> None:
         handle: Any = line
         if curve.band is not None:
             x, lower, upper = curve.band
-            lower, upper = np.clip([lower, upper], 1e-150 if chart.y.log else -1e150, 1e150)
+            lower, upper = np.clip([lower, upper], 1 / HUGE if chart.y.log else -HUGE, HUGE)
             limits = axes.dataLim.frozen()
             handle = (axes.fill_between(x, lower, upper, color=curve.pen.colour, alpha=0.18, linewidth=0), line)
             # A filter's first doubt may be vast, and should not flatten the rest.

@@ -49,7 +49,7 @@ def _shape(mark: Mark) -> patches.Patch:
 def _write(axes: Axes, mark: Mark, family: list[str], order: int) -> None:
     style, (x, y) = STYLES[mark.style], mark.points[0]
     weight, slant = "bold" if style.bold else "normal", "italic" if style.italic else "normal"
-    font = font_manager.FontProperties(family, slant, weight=weight, size=style.size)
+    font = font_manager.FontProperties(family=family, style=slant, weight=weight, size=style.size)
     width = text_to_path.get_text_width_height_descent(mark.text, font, ismath=False)[0]
     if width > (room := text_width(mark.text, mark.style)):  # The machine has only a wider font.
         font.set_size(style.size * room / width)

@@ -164,7 +164,7 @@ def _junction(node: Node, inputs: list[str]) -> Symbol:
     sides = ["top", "left", "bottom"] if len(inputs) == 3 else ["left", "bottom"]
     x, y = (r + 20, r + 24) if "top" in sides else (max(r + 20, text_width(name, "detail") / 2), r + 22)
     ends = {"left": [(x - r, y)], "bottom": [(x, y + r + 20), (x, y + r)], "top": [(x, y - r - 20), (x, y - r)]}
-    spots = {"left": (x - r - 13, y - 9), "bottom": (x - 11, y + r + 8), "top": (x + 11, y - r - 4)}
+    spots = {"left": (x - r - 13, y - 9), "bottom": (x - 11, y + r + 8), "top": (x + 11, y - r - 8)}
     marks = [
         Mark("circle", ((x - r, y - r), (x + r, y + r)), "block"),
         label("Σ" if node.type_name == "Sum" else "×", x, y, "symbol"),

@@ -1,0 +1,328 @@
+import http.client
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+import pytest
+
+from battflow.app.live.server import LiveServer
+from battflow.app.live.session import Session
+from battflow.graph import InputError
+from battflow.graph.engine import compiler
+from battflow.graph.files.spec import bundled_diagrams, find_diagram
+
+MARKUP = "<img src=x id=intruder>"
+DIAGRAM = f"""
+title: {MARKUP}
+about: {MARKUP}
+dt: 1 s
+duration: $length
+parameters:
+  level: {{value: 2 mV, min: 0, max: 10 mV, about: {MARKUP}}}
+  length: 4 s
+  lag: 1
+  signs: {{value: "++", choices: ["++", "+-"]}}
+  formula: x
+  weights: [1, 2]
+  log: false
+  shape: {{type: Gain, gain: 3}}
+blocks:
+  source: {{type: Constant, value: $level, label: {MARKUP}}}
+  triple: $shape
+  delay: {{type: Delay, steps: $lag}}
+  sum: {{type: Sum, signs: $signs}}
+  own:
+    inputs: [u]
+    outputs: {{y: f}}
+    blocks: {{f: {{type: Formula, expression: $formula}}}}
+    wires: [u -> f]
+  unused: {{type: Gain, gain: $weights}}
+wires:
+  - source -> triple -> delay -> sum.u1
+  - source -> sum.u2, unused
+  - sum -> own
+plots:
+  - {{signals: own, title: {MARKUP}, names: {MARKUP}, unit: mV, log: $log}}
+metrics:
+  last: {{of: own, unit: mV, note: {MARKUP}}}
+cases:
+  high: {{about: {MARKUP}, set: {{level: 5 mV}}}}
+"""
+BROWSER_FLAGS = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run"),
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+]
+
+
+class Client:
+    def __init__(self, server):
+        self.server, self.file = server, server.session.file
+
+    def request(self, method, path, body=None, **headers):
+        connection = http.client.HTTPConnection("127.0.0.1", self.server.port, timeout=60)
+        connection.request(method, path, body, headers)
+        response = connection.getresponse()
+        answer = response.status, response.read().decode()
+        connection.close()
+        return answer
+
+    def ask(self, path, **request):
+        return json.loads(self.request("POST", path, json.dumps(request), **{"X-Token": self.server.token})[1])
+
+    def until(self, holds=lambda state: state["stage"] in ("ready", "failed", "cancelled")):
+        state, deadline = self.ask("/state"), time.monotonic() + 120
+        while not holds(state):
+            assert time.monotonic() < deadline, state
+            state = self.ask("/state", after=state["version"])
+        return state
+
+    def last_values(self, **values):
+        """The end of the first curve, and of its ghost, once these controls are set."""
+        assert not values or self.ask("/set", values=values) == {}
+        self.until()
+        chart = self.ask("/plots")["charts"][0]
+        return [pytest.approx(curve["y"][-1]) for curve in chart["curves"] + chart["ghosts"]]
+
+    def save(self, text):
+        """As many editors do: write another file, and rename it."""
+        self.file.with_suffix(".tmp").write_text(text.lstrip("\n"), "utf-8")
+        self.file.with_suffix(".tmp").replace(self.file)
+
+
+@pytest.fixture
+def serve(write):
+    with ExitStack() as stack:
+
+        def serve(file=None, trust=False, engine="python"):
+            session = stack.enter_context(Session(file or write(DIAGRAM), trust, None, {}, engine))
+            server = stack.enter_context(LiveServer(session))
+            threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+            stack.callback(server.shutdown)
+            client = Client(server)
+            client.until()
+            return client
+
+        yield serve
+
+
+def test_it_answers_only_its_own_page(serve):
+    client = serve()
+    token, port = client.server.token, client.server.port
+    assert client.server.server_address[0] == "127.0.0.1"
+    assert client.request("GET", f"/?token={token}")[0] == 200
+    assert client.request("GET", f"/?token={token}", Host=f"localhost:{port}")[0] == 200
+    for path in ("/", "/?token=wrong", "/?token=%C3%A9"):
+        assert client.request("GET", path)[0] == 403
+    assert client.request("GET", f"/?token={token}", Host=f"elsewhere.test:{port}")[0] == 403
+    assert client.request("POST", "/state", "{}")[0] == 403
+    assert client.request("POST", "/state", "{}", Origin="http://elsewhere.test", **{"X-Token": token})[0] == 403
+    for path in ("/diagram.yaml", "/live.js", "/../diagram.yaml"):
+        assert client.request("GET", f"{path}?token={token}")[0] == 404
+    for body in ("", "[]", "{", '{"after": "x"}', "[" * 50_000):
+        assert client.request("POST", "/state", body, **{"X-Token": token})[0] == 400
+
+
+def test_each_parameter_has_a_fitting_control(serve):
+    controls = {control["name"]: control for control in serve().until()["controls"]}
+    kinds = ["number", "number", "number", "choice", "text", "numbers", "flag", "fixed"]
+    assert [control["kind"] for control in controls.values()] == kinds
+    assert controls["level"]["slider"] == {"low": 0, "high": 10, "value": 2, "unit": "mV", "log": False, "whole": False}
+    assert controls["lag"]["slider"]["whole"] and controls["length"]["slider"]["log"]
+
+
+def test_controls_rerun_it_and_the_run_before_stays(serve):
+    client = serve()
+    assert client.last_values() == [8]
+    assert client.last_values(level="3") == [12, 8]
+    assert client.last_values(signs=1) == [6, 12]
+    assert client.last_values(formula="x / 2") == [3, 6]
+    assert client.last_values(level=None, signs=None, formula=None) == [8, 3]
+    client.ask("/case", case="high")
+    assert client.last_values() == [20, 8]
+
+
+def test_the_ghost_is_from_before_a_whole_drag(serve):
+    client = serve()
+    for level in (3, 4, 5):
+        client.ask("/set", values={"level": f"{level} mV"}, dragging=True)
+        assert client.last_values() == [4 * level, 8]
+    assert client.last_values(level="5 mV") == [20, 8]
+    assert client.last_values(level="1 mV") == [4, 20]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        *({"source.value": "1"}, {"dt": "2 s"}, {"python": "a.py"}, {"shape.gain": "1"}, {"shape": "Delay"}),
+        *({"level": {"type": "Gain"}}, {"level": "$length"}, {"level": "nan"}, {"signs": "--"}, {"signs": 2}),
+        *({"weights": "{type: Gain}"}, {"log": "yes"}, {"formula": "$level"}),
+        *({"formula": "../a.csv"}, {"formula": "/a.csv"}, {"formula": "C:\\a.csv"}, {"formula": "~/a.csv"}),
+    ],
+    ids=str,
+)
+def test_a_page_sets_nothing_but_parameters_and_only_to_their_kind(serve, values):
+    client = serve()
+    assert "error" in client.ask("/set", values=values)
+    assert client.until()["values"] == {}
+
+
+@pytest.mark.parametrize("trust", [False, True])
+def test_python_files_run_only_with_trust(serve, write, trust):
+    mark = write("from pathlib import Path\nPath(__file__).with_suffix('.ran').touch()\n", "own.py").with_suffix(".ran")
+    client = serve(trust=trust)
+    seen = client.until()
+    client.save(DIAGRAM + "python: [own.py]\n")
+    state = client.until(lambda state: state["problems"] or state["resultVersion"] > seen["resultVersion"])
+    assert mark.exists() == trust
+    assert trust or "--trust" in state["problems"][0]["mend"]
+
+
+def test_a_file_that_starts_broken_is_followed_until_it_and_its_parts_are_mended(serve, write):
+    part = write("outputs: {y: c}\nblocks: {c: {type: Konstant, value: 1}}\n", "part.yaml")
+    client = serve(write("dt: 1\nduration: 1\nblocks: {p: {type: part.yaml}}\nplots: [p]\n"))
+    assert client.until()["problems"][0]["where"] == "part.yaml:2"
+    part.write_text("outputs: {y: c}\nblocks: {c: {type: Constant, value: 70}}\n")
+    client.until(lambda state: state["stage"] == "ready")
+    assert client.last_values() == [70]
+
+
+def test_a_signal_that_nothing_needed_is_computed_when_asked_for(serve):
+    client = serve()
+    client.ask("/watch", signals=["unused"])
+    assert client.last_values() == [0.002, 0.004]
+    assert "error" in client.ask("/watch", signals=["nothing"])
+
+
+def test_a_failing_run_leaves_the_last_good_result(serve):
+    client = serve()
+    assert client.last_values(formula="1 / (x - x)") == [8]
+    assert "own.f" in client.until()["problems"][0]["cause"]
+
+
+def test_a_port_in_use_is_refused(serve):
+    client = serve()
+    with pytest.raises(InputError, match="Choose another with --port"):
+        LiveServer(client.server.session, client.server.port)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_the_command_prints_its_address_and_stops_at_ctrl_c():
+    command = [sys.executable, "-m", "battflow.app", "serve", "feedback", "--no-browser", "--engine", "python"]
+    options = {"text": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, **options) as process:
+        try:
+            address = urlsplit(process.stdout.readline().strip())
+            connection = http.client.HTTPConnection(address.netloc, timeout=60)
+            connection.request("GET", f"/?{address.query}")
+            assert connection.getresponse().status == 200
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 0
+        finally:
+            process.kill()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("needs chromium")
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=BROWSER_FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visit(browser, serve):
+    """Opens a served diagram. Afterwards, the page must have met no error and asked no other server."""
+    page, errors, requests = browser.new_page(viewport={"width": 1400, "height": 1000}), [], []
+    page.set_default_timeout(60_000)
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def visit(*arguments, **options):
+        client = serve(*arguments, **options)
+        page.goto(client.server.url)
+        page.wait_for_selector(".chart")
+        return page, client
+
+    yield visit
+    page.close()
+    assert errors == []
+    assert all(url.startswith(("http://127.0.0.1:", "data:")) for url in requests)
+
+
+def curves(page, kind="curve"):
+    return page.eval_on_selector_all(f"#plots .{kind}", "paths => paths.map(path => path.getAttribute('d'))")
+
+
+def test_a_lessons_slider_updates_its_plot_without_recompiling(visit):
+    lessons = [file for file in bundled_diagrams().values() if file.parent.name == "lessons" and "windup" in file.stem]
+    page, client = visit(lessons[0] if lessons else find_diagram("feedback"), engine="auto")
+    before, compilations = curves(page), compiler.compilations
+    page.locator("input[type=range]").first.click()
+    page.wait_for_selector("#plots .ghost", state="attached")
+    assert curves(page) != before and len(curves(page, "ghost")) == len(before)
+    page.locator("#drawing polygon[data-signal]").first.click()
+    page.wait_for_selector("#plots button")
+    client.until()
+    assert "compiled engine" in page.inner_text("#status")
+    assert compiler.compilations == compilations
+
+
+def test_clicks_plot_a_wire_explain_a_block_and_open_a_subsystem(visit):
+    page, _ = visit()
+    page.click("polygon[data-signal='triple.y']")
+    page.wait_for_selector(".legend:has-text('triple')")
+    page.locator(".chart > svg").first.hover()
+    assert page.locator(".legend output").first.inner_text() == "0.006"
+    page.click("#plots button")
+    page.wait_for_selector(".legend:has-text('triple')", state="detached")
+    page.locator("text[data-block=triple]").first.click()
+    page.wait_for_selector("#inspector:has-text('y = gain u')")
+    assert page.inner_text("#inspector tr:has-text('gain') code") == "3"
+    page.locator("text[data-block=own]").first.dblclick()
+    page.wait_for_selector("[data-block='own.f']", state="detached")
+
+
+def test_a_saved_error_shows_its_line_over_the_last_good_result(visit):
+    page, client = visit()
+    before = curves(page)
+    client.save(DIAGRAM.replace("type: Delay", "type: Dealy"))
+    page.wait_for_selector("#problems:has-text('diagram.yaml:17')")
+    assert "delay: {type: Dealy" in page.inner_text("#problems pre") and curves(page) == before
+    client.save(DIAGRAM.replace("value: 2 mV", "value: 7 mV"))
+    page.wait_for_selector("#scores td:has-text('28 mV')")
+    assert page.is_hidden("#problems") and page.input_value("#control-level") == "7 mV"
+
+
+def test_a_long_run_can_be_cancelled(visit):
+    page, _ = visit()
+    before = curves(page)
+    page.fill("#control-length", "5e7 s")
+    page.keyboard.press("Enter")
+    page.click("#cancel")
+    page.wait_for_selector("#status:has-text('Cancelled')")
+    assert curves(page) == before
+    page.click("#reset")
+    page.wait_for_selector("body[data-stage=ready]")
+    assert page.input_value("#control-length") == "4 s"
+
+
+def test_every_title_and_name_is_text(visit):
+    page, client = visit()
+    assert MARKUP in page.text_content("#scores")
+    page.select_option("#case", "high")
+    page.locator("text[data-block=source]").first.click()
+    page.wait_for_selector("#scores td:has-text('20 mV')")
+    client.save(DIAGRAM.replace("type: Delay", f"type: {MARKUP}"))
+    page.wait_for_selector("#problems pre")
+    for part in ("#title", "#about", "#case-about", "#controls", "#plots h3", ".legend", "#inspector"):
+        assert MARKUP in page.text_content(part), part
+    assert MARKUP in page.text_content("#problems pre") and page.locator("#intruder").count() == 0
