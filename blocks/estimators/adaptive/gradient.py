@@ -22,7 +22,7 @@ class GradientLaw(Block):
 
     port_names = ("y; phi1, phi2, ..., one for each parameter; pace (1 if unwired)", "theta, error")
     start: Vector = param(about="the first estimate of each parameter")
-    gain: Vector = param(about="one number, or one for each parameter", above=0)
+    gain: Vector = param(about="one number, or one for each parameter; 0 holds it", at_least=0)
     lower: Vector = param(-math.inf, "a bound on the estimate: one number, or one for each parameter")
     upper: Vector = param(math.inf)
     theta: Vector = state(output=True)
@@ -66,12 +66,13 @@ class GradientLaw(Block):
         for i in range(len(theta)):
             m_squared += self.inner(phi, i, phi, i)
             push = self.step[i] = self.inner(error, 0, phi, i)
-            if (theta[i] <= self.least[i] and push < 0) or (theta[i] >= self.most[i] and push > 0):
+            is_stopped = (theta[i] <= self.least[i] and push < 0) or (theta[i] >= self.most[i] and push > 0)
+            if is_stopped or self.gain[i] == 0:
                 self.step[i], self.free[i] = 0.0, 0.0
         for i in range(len(theta)):
             for j in range(i + 1):
                 self.system[i, j] = self.free[i] * self.free[j] * self.inner(phi, i, phi, j)
-            self.system[i, i] += m_squared / (self.gain[i] * pace * self.dt)
+            self.system[i, i] += m_squared / (self.gain[i] * pace * self.dt) if self.free[i] else 1.0
         cholesky(self.system, self.root)
         cholesky_solve(self.root, self.step)
         for i in range(len(theta)):
