@@ -1,13 +1,14 @@
 """The arguments and options that several commands share."""
 
+from os.path import isfile
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..graph import InputError
 from ..graph.errors import Place
-from ..graph.files.data import text_at
-from ..graph.files.reader import parse_yaml
+from ..graph.files.reader import parse_value, read_yaml
 
 DiagramName = Annotated[str, typer.Argument(metavar="DIAGRAM", help="A diagram file, or a bundled diagram's name.")]
 Case = Annotated[str | None, typer.Option("--case", help="One of the diagram's cases.")]
@@ -19,6 +20,7 @@ Settings = Annotated[
 ]
 EngineName = Annotated[str, typer.Option("--engine", help="auto, python or compiled.")]
 Trust = Annotated[bool, typer.Option("--trust", help="Let the diagram run the Python files that it lists.")]
+Jobs = Annotated[int | None, typer.Option("--jobs", help="How many runs at once. By default, one for each core.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of a table.")]
 
 
@@ -29,14 +31,16 @@ def split_setting(text: str, flag: str = "--set") -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def read_value(text: str, label: str) -> Any:
-    """A value as a diagram file would hold it. Text that is no list or mapping stays whole, as a path must."""
-    place = Place(label=label)
-    if text[:1] in ("[", "{", '"', "'"):
-        return parse_yaml(text, place)
-    is_plain = all(character.isalnum() or character in ".+-~" for character in text) and any(map(str.isalnum, text))
-    return parse_yaml(text, place) if is_plain or not text else text_at(text, place)
-
-
 def read_settings(texts: list[str] | None) -> dict[str, Any]:
-    return {name: read_value(value, f"--set {name}") for name, value in map(split_setting, texts or [])}
+    """Each text is NAME=VALUE, or a YAML file of such pairs, as `battflow fit` writes."""
+    settings: dict[str, Any] = {}
+    for text in texts or []:
+        if text.lower().endswith((".yaml", ".yml")) and ("=" not in text or isfile(text)):
+            pairs = read_yaml(Path(text).absolute())
+            if not isinstance(pairs, dict):
+                raise InputError(f"{text} does not hold settings.", "Write `name: value` on each line.")
+            settings |= pairs
+        else:
+            name, value = split_setting(text)
+            settings[name] = parse_value(value, Place(label=f"--set {name}"))
+    return settings

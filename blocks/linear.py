@@ -102,7 +102,7 @@ class Derivative(Block):
     smoothing: Seconds = param(0.0, "the time constant of a low-pass filter", at_least=0)
     previous: Same = state()
     rate: SamePerSecond = state()
-    started: float = state()
+    started: float = state(counts=True)
 
     @output
     def y(self, u: Same) -> SamePerSecond:
@@ -268,7 +268,7 @@ class PID(Block):
     integral: float = state()
     previous: float = state()
     rate: float = state()
-    started: float = state()
+    started: float = state(counts=True)
 
     def ports(self, wired: Wired) -> Ports:
         error, gain = wired["u"].unit, self.unit_of("kp")

@@ -37,7 +37,7 @@ class RateLimit(Block):
     falling: SamePerSecond = param(math.inf, "a positive rate", at_least=0)
     initial: Same | None = param(None, "the output before the first step; if left out, it starts at its input")
     previous: Same = state()
-    started: float = state()
+    started: float = state(counts=True)
 
     def setup(self) -> None:
         if self.initial is not None:

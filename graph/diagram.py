@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
+from . import studies
 from .block.base import Block
 from .engine import simulation
 from .engine.simulation import Engine, Progress
@@ -138,6 +139,11 @@ class Diagram:
             interrupted.result = simulation.result(f"interrupted at t = {simulation.time:.10g} s.")
             raise interrupted from None
         return simulation.result()
+
+    sweep = studies.sweep
+    fit = studies.fit
+    linearize = studies.linearize
+    sensitivity = studies.sensitivity
 
     def draw(
         self, path: str | Path, set: Mapping[str, Any] | None = None, case: str | None = None, **options: Any

@@ -54,11 +54,21 @@ class InputError(BattflowError):
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
 
+    @property
+    def cause(self) -> str:
+        """What is wrong, without places and mends."""
+        return " ".join(problem.cause for problem in self.problems)
+
 
 class RunError(BattflowError):
     """A run could not go on. `result` holds the rows up to that time."""
 
     result: Any = None
+
+    @property
+    def cause(self) -> str:
+        """What went wrong, without its place and its mend."""
+        return str(getattr(self.args[0], "cause", self.args[0]))
 
 
 class Interrupted(KeyboardInterrupt):

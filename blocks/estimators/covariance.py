@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...graph import InputError, Matrix, Part, Vector, scratch, state
-from ...graph.block.matrices import add_symmetric, cholesky, cholesky_solve, copy_matrix, matmul
+from ...graph.block.matrices import add_symmetric, cholesky, cholesky_solve, copy_matrix, dot, fill, matmul
 
 COVARIANCE = "a number, a list for the diagonal, or a matrix"
 
@@ -65,20 +65,24 @@ class Covariance(Part):
             cholesky_solve(self.root, self.K[i])
 
     def correct(self, H: Matrix, R: Matrix) -> None:
-        """corrected = (I - K H) P (I - K H)' + K R K'"""
-        matmul(self.K, H, self.left)
-        for i in range(len(self.left)):
-            for j in range(len(self.left)):
-                self.left[i, j] = (1.0 if i == j else 0.0) - self.left[i, j]
-        matmul(self.left, self.P, self.product)
-        self.combine(self.product, self.left, R)
+        """corrected = (I - K H) P (I - K H)' + K R K', after `find_gain` with the same H and R.
 
-    def combine(self, A: Matrix, B: Matrix, R: Matrix) -> None:
-        """corrected = A B' + K R K'"""
-        for i in range(len(self.corrected)):
-            for j in range(len(self.corrected)):
-                self.corrected[i, j] = 0.0
-        add_symmetric(A, B, self.corrected)
+        It is worked out as M + (K R - M H') K' with M = P - K H P. Forming I - K H would lose more digits.
+        """
+        matmul(self.K, self.HP, self.corrected)
+        matmul(self.K, R, self.KR)
+        for i in range(len(self.P)):
+            for j in range(len(self.P)):
+                self.corrected[i, j] = self.P[i, j] - self.corrected[i, j]
+            for j in range(len(H)):
+                self.KR[i, j] -= dot(self.corrected[i], H[j])
+        add_symmetric(self.KR, self.K, self.corrected)
+
+    def correct_from_root(self, root: Matrix, R: Matrix) -> None:
+        """corrected = root root' + K R K'"""
+        for i in range(len(root)):
+            fill(self.corrected[i], 0.0)
+        add_symmetric(root, root, self.corrected)
         matmul(self.K, R, self.KR)
         add_symmetric(self.KR, self.K, self.corrected)
 

@@ -32,7 +32,7 @@ class RCSI(Block):
     past_z: Vector = state()
     past_u: Vector = state()
     past_y: Matrix = state()
-    seen: float = state(about="the steps since the start or a reset")
+    seen: float = state(about="the steps since the start or a reset", counts=True)
 
     def ports(self, wired: Wired) -> Ports:
         return {"theta": Port(size=wired.size("y")), "u_star": Port(wired["u"].unit)}

@@ -46,6 +46,9 @@ class Block(Part):
     port_names: ClassVar[tuple[str, str]] = ("", "")
     """For its help: its inputs and its outputs in words, where `ports` names them and its methods do not."""
 
+    goes_on_with: ClassVar[str] = "`hold: true`"
+    """For a block that `ends`: the setting that lets a run go on past that."""
+
     dt: float
     """The block's own step, in seconds."""
     time: float
@@ -71,6 +74,9 @@ class Block(Part):
 
     def setup(self) -> None:
         """Check the parameters against each other, prepare arrays, and set the first state."""
+
+    def looped(self, inputs: frozenset[str]) -> None:
+        """Called after `setup` if an algebraic loop through this block solves for these of its inputs."""
 
     def ends(self) -> float | None:
         """The time at which this block runs out of data, if it does."""

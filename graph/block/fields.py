@@ -21,6 +21,7 @@ class Field:
     live: bool | None = None
     numbered: bool = False
     output: bool = False
+    counts: bool = False
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -50,13 +51,16 @@ def param(
     return Field("param", default, about, above, below, at_least, at_most, live, numbered)
 
 
-def state(initial: Any = 0.0, about: str = "", *, output: bool = False, numbered: bool = False) -> Any:
+def state(
+    initial: Any = 0.0, about: str = "", *, output: bool = False, numbered: bool = False, counts: bool = False
+) -> Any:
     """What a block remembers from step to step. Only `update` may change it.
 
     With `output`, the state is also an output port of the same name. A filter knows the elements
-    of a `numbered` vector `v` as v1, v2, ...
+    of a `numbered` vector `v` as v1, v2, ... A state that `counts` is a counter or a flag, kept as
+    a float so that the block can be in a model; a linearisation leaves it out.
     """
-    return Field("state", initial, about, output=output, numbered=numbered)
+    return Field("state", initial, about, output=output, numbered=numbered, counts=counts)
 
 
 def scratch(initial: Any = 0.0) -> Any:

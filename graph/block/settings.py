@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import NOWHERE, InputError, Problems, suggest
 from .fields import Field
 from .part import Path as PartPath
+from .paths import locate
 from .ports import Annotation, Vector
 from .units import Quantity, Unit, parse_quantity
 
@@ -80,13 +81,10 @@ def read_words(value: Any) -> str:
 
 def read_path(value: Any) -> Path:
     """A path in a file is relative to that file; any other, to the working folder."""
-    written_in = getattr(getattr(value, "place", None), "file", None)
-    text = read_words(value)
+    text = str(value) if isinstance(value, Path) else read_words(value)
     if "\0" in text or len(text) > 1000:
         raise InputError(f"{shown(text)} is not a path.", "Write the name of a file.")
-    # A diagram written on Windows should open everywhere.
-    path = Path(text.replace("\\", "/"))
-    return (written_in.parent if written_in else Path.cwd()) / (path.expanduser() if text[:2] == "~/" else path)
+    return locate(text, getattr(value, "place", NOWHERE).file)
 
 
 def read_quantities(value: Any) -> tuple[list[Quantity], tuple[int, ...]]:

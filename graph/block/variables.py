@@ -35,6 +35,7 @@ class Variable:
     unit: Unit | None = None
     lower: float = -math.inf
     upper: float = math.inf
+    counts: bool = False
 
     @property
     def size(self) -> int:
@@ -70,9 +71,11 @@ class Variable:
         return replace(pieces[0], slots=slots, start=np.concatenate([piece.start for piece in pieces]))
 
 
-def _variable(block: Part, path: Path, unit: Unit | None, *bounds: float) -> Variable:
+def _variable(
+    block: Part, path: Path, unit: Unit | None, lower: float = -math.inf, upper: float = math.inf
+) -> Variable:
     value = follow(block, path)
-    return Variable((Slot(path, np.shape(value)),), np.array(value, dtype=float).ravel(), unit, *bounds)
+    return Variable((Slot(path, np.shape(value)),), np.array(value, dtype=float).ravel(), unit, lower, upper)
 
 
 def knobs(block: Block, common: Unit | None = None) -> dict[str, Variable]:
@@ -116,5 +119,6 @@ def states(block: Block, common: Unit | None = None) -> dict[str, Variable]:
             for index in range(slot.size):
                 found[f"{name}{index + 1}"] = _variable(block, (*slot.path, index), annotation.unit(common))
         elif annotation.type is float and slot.size:
-            found[name] = _variable(block, slot.path, annotation.unit(common))
+            variable = _variable(block, slot.path, annotation.unit(common))
+            found[name] = replace(variable, counts=True) if owner.fields[field].counts else variable
     return found

@@ -110,6 +110,8 @@ class CallWriter(Writer):
         index = "i" if node.block.elementwise else "j"
         wire = self.element(Feed(signal), index)
         number = scaled(number, *node.rescaled.get(signal.port, (1.0, 0.0)))
+        if signal in self.nudges:
+            number = f"{number} + self.{self.nudges[signal]}[{0 if signal.type.size == 1 else index}]"
         if not loop or signal not in loop[0].tears:
             return f"{wire} = {number}"
         tears, solver = loop[0].tears, loop[1]

@@ -5,6 +5,7 @@ to the compiler. A table lies elsewhere, and the memory holds its address and sh
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_origin
 
@@ -15,6 +16,7 @@ from ..block.code import method_of, reach
 from ..block.part import Part, annotations, role_of
 from ..block.settings import element_of
 from ..block.stages import stages
+from ..plan.revise import Restructured
 from .fingerprint import digest, digest_of_functions
 from .source import Program
 
@@ -149,27 +151,42 @@ class View:
         self._array(self._layout.members[name])[...] = value
 
 
-def pack(part: Part, layout: Layout) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The memory that holds a part, and the tables that it points to, which must be kept alive."""
-    memory, tables = np.zeros(max(layout.words, 1)), []
-    whole = memory.view(np.int64)
+def pack(part: Any, layout: Layout, memory: np.ndarray, names: Iterable[str]) -> list[np.ndarray]:
+    """Write these attributes of a part into memory. Returns the tables that it points to, to be kept alive.
 
-    def write(part: Part, layout: Layout, base: int) -> None:
-        for name, member in layout.members.items():
-            value, start = getattr(part, name), base + member.offset
-            if member.kind == "number":
-                if member.dtype == "bool":
-                    memory[start : start + 1].view(np.bool_)[0] = value
-                else:
-                    (memory if member.dtype == "float64" else whole)[start] = value
-            elif member.kind == "array":
-                memory[start : start + member.words].view(member.dtype)[: math.prod(member.shape)] = np.ravel(value)
-            elif member.kind == "table":
-                tables.append(np.ascontiguousarray(value))
-                whole[start : start + member.words] = (tables[-1].ctypes.data, *value.shape)
-            elif member.layout:
-                for index, item in enumerate(value if member.kind == "parts" else [value]):
-                    write(item, member.layout, start + index * member.layout.words)
+    Raises Restructured if they do not have the form that the layout was made for.
+    """
+    tables, whole = [], memory.view(np.int64)
 
-    write(part, layout, 0)
-    return memory, tables
+    def write(value: Any, member: Member, start: int) -> None:
+        if member.kind == "number":
+            if (member.dtype != "float64" and isinstance(value, float)) or value is None:
+                raise Restructured
+            if member.dtype == "bool":
+                memory[start : start + 1].view(np.bool_)[0] = value
+            else:
+                (memory if member.dtype == "float64" else whole)[start] = value
+        elif member.layout:
+            items, inner = value if member.kind == "parts" else [value], member.layout
+            if len(items) != math.prod(member.shape) or any(type(item) is not inner.cls for item in items):
+                raise Restructured
+            for index, item in enumerate(items):
+                for name, field in inner.members.items():
+                    write(getattr(item, name, None), field, start + index * inner.words + field.offset)
+        elif member.kind == "constant":
+            if value != member.constant:
+                raise Restructured
+        else:
+            array = np.ascontiguousarray(value)
+            shape = (0,) * array.ndim if member.kind == "table" else array.shape
+            if shape != member.shape or array.dtype != member.dtype:
+                raise Restructured
+            if member.kind == "table":
+                tables.append(array)
+                whole[start : start + member.words] = (array.ctypes.data, *array.shape)
+            else:
+                memory[start : start + member.words].view(member.dtype)[: array.size] = array.ravel()
+
+    for name in names:
+        write(getattr(part, name), layout.members[name], layout.members[name].offset)
+    return tables

@@ -1,5 +1,6 @@
 """The two engines. Both run the same Program: one as it is, the other compiled."""
 
+import copy
 import sys
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -24,6 +25,10 @@ class Machine(Protocol):
 
     def restore(self, saved: Any) -> None: ...
 
+    def variant(self, program: Program, changed: list[str]) -> "Machine":
+        """A machine for a program that differs from this one's in the `changed` attributes."""
+        ...
+
 
 class PythonMachine:
     """Real objects as `self`, so breakpoints and `print` work."""
@@ -43,6 +48,9 @@ class PythonMachine:
     def restore(self, saved: Any) -> None:
         self.root = clone(saved)
 
+    def variant(self, program: Program, changed: list[str]) -> Machine:
+        return PythonMachine(program)
+
 
 class CompiledMachine:
     name = "compiled"
@@ -51,7 +59,8 @@ class CompiledMachine:
         from .compiler import entry_for
 
         self._entry = entry_for(layout, announce)
-        self._memory, self._tables = pack(program, layout)
+        self._layout, self._memory = layout, np.zeros(layout.words)
+        self._tables = pack(program, layout, self._memory, layout.members)
         self.root: Any = View(layout, self._memory)
 
     def run(self, start: int, stop: int, given: Matrix, rows: Matrix) -> int:
@@ -62,6 +71,13 @@ class CompiledMachine:
 
     def restore(self, saved: Any) -> None:
         self._memory[:] = saved
+
+    def variant(self, program: Program, changed: list[str]) -> Machine:
+        twin = copy.copy(self)
+        twin._memory = self._memory.copy()
+        twin._tables = self._tables + pack(program, self._layout, twin._memory, changed)
+        twin.root = View(self._layout, twin._memory)
+        return twin
 
 
 def seconds_to_compile(program: Program, layout: Layout) -> float:

@@ -28,27 +28,35 @@ _OF_VALUES: dict[str, Callable[[np.ndarray], float | np.floating]] = {
 }
 
 
-def measure(metric: Metric, recording: Recording) -> float:
-    """The metric's value: NaN if its window holds no row."""
+def _window(metric: Metric, recording: Recording) -> slice:
     dt, end = recording.dt, recording.length
     first = max(0, math.ceil(min(max(metric.after / dt, 0), end) * (1 - 1e-14) - 1e-9))
-    window = slice(first, max(0, last_step(min(max(metric.before, -dt), end * dt), dt) + 1))
-    values = recording.read(metric.of, window)
+    return slice(first, min(end, max(0, last_step(min(max(metric.before, -dt), end * dt), dt) + 1)))
+
+
+def rows_of(metric: Metric, recording: Recording) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers of the rows that a metric looks at, and its signal in them."""
+    window = _window(metric, recording)
+    rows, values = np.arange(window.start, window.stop), recording.read(metric.of, window)
     if isinstance(metric.minus, Feed):
         values = (values.T - recording.read(metric.minus, window).T).T
     elif metric.minus:
         values = values - metric.minus
     chosen = recording.read(metric.where, window) != 0 if metric.where else slice(None)
-    values = values[chosen]
+    return rows[chosen], values[chosen]
+
+
+def measure(metric: Metric, recording: Recording) -> float:
+    """The metric's value: NaN if its window holds no row."""
+    rows, values = rows_of(metric, recording)
     if not len(values):
         return math.nan
     with np.errstate(all="ignore"):
         if metric.reduce in _OF_VALUES:
             return float(_OF_VALUES[metric.reduce](values))
         if metric.reduce == "integral":  # Each row holds for one step, and the last row has none.
-            is_counted = np.arange(first, min(window.stop, end))[chosen] < min(window.stop, end) - 1
-            return float(values[is_counted].sum() * dt)
-        return _of_step_response(metric, recording.time[window][chosen], values)
+            return float(values[rows < _window(metric, recording).stop - 1].sum() * recording.dt)
+        return _of_step_response(metric, rows * recording.dt, values)
 
 
 def _of_step_response(metric: Metric, time: Vector, values: Vector) -> float:

@@ -4,9 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
+import numpy as np
+
+from ..block.part import follow, parts_of
 from ..plan.models import PlannedModel
-from ..plan.network import Group, Signal
+from ..plan.network import Feed, Group, Node, Signal
 from ..plan.planner import Plan
+from ..plan.revise import Restructured
 from ..plan.schedule import schedule
 from .calls import CallWriter
 from .source import Mark, Program
@@ -21,9 +25,8 @@ class Assembly:
 
     program: Program
     marks: list[Mark]
-    blocks: dict[str, str]
-    """The attribute that holds each block, by the block's path."""
     wires: dict[Signal, str]
+    nudges: dict[Signal, str]
 
 
 def _inlets(root: Group) -> list[Signal]:
@@ -37,10 +40,14 @@ def assemble(plan: Plan) -> Assembly:
     """
     writer = CallWriter(plan.root, True, model_program)
     writer.attributes |= {"dt": plan.dt, "k": 0, "finished": False}
+    writer.nudges = {signal: writer.attribute("nudge", np.zeros(signal.type.size or 1)) for signal in plan.nudged}
 
     def start() -> Iterator[None]:
         writer.line("self.time = self.k * self.dt", *writer.clocks)
         writer.scatter(_inlets(plan.root), "finite(given[row, {}])")
+        for signal in filter(writer.nudges.__contains__, _inlets(plan.root)):
+            wire = writer.element(Feed(signal))
+            writer.each(signal.type.size, 0, f"{wire} += self.{writer.nudges[signal]}[{{}}]".format)
         yield
 
     def record() -> Iterator[None]:
@@ -66,7 +73,7 @@ def assemble(plan: Plan) -> Assembly:
             if plan.can_stop:
                 writer.line("if self.finished:", "    return k + 1")
         writer.line("return stop")
-    return Assembly(writer.program(), writer.marks, writer.blocks, writer.wires)
+    return Assembly(writer.program(), writer.marks, writer.wires, writer.nudges)
 
 
 def model_program(model: PlannedModel) -> Program:
@@ -74,6 +81,7 @@ def model_program(model: PlannedModel) -> Program:
     root = model.root
     writer = CallWriter(root, False, model_program)
     variables, observed, reported, skipped = model.chosen
+    writer.attributes["purpose"] = _purpose(model)
     needed = [name for name in reported if name not in skipped]
     with writer.method("load(self, x, u)"):
         writer.transfer(variables, lambda place, at: f"{place} = x[{at}]")
@@ -95,3 +103,25 @@ def model_program(model: PlannedModel) -> Program:
         list(chain(writer.outputs(order), writer.closing(order)))
         writer.transfer(variables, lambda place, at: f"following[{at}] = {place}")
     return writer.program()
+
+
+def with_blocks(program: Program, changed: dict[str, Node]) -> Program:
+    """The same program over some other blocks. It shares the rest with the original, and is not to be run itself."""
+    attributes = dict(vars(program))
+    for path, node in changed.items():
+        name = program.blocks[path]
+        earlier, attributes[name] = attributes[name], node.copies if node.width > 1 else node.copies[0]
+        for index, block in enumerate(node.copies):
+            for way, model in list(parts_of(block)):
+                if isinstance(model, PlannedModel):
+                    written = follow(earlier[index] if node.width > 1 else earlier, way)
+                    if written.purpose != _purpose(model):
+                        raise Restructured
+                    setattr(follow(block, way[:-1]), str(way[-1]), with_blocks(written, model.changed))
+    return type(program)(attributes)
+
+
+def _purpose(model: PlannedModel) -> str:
+    """What the block that holds a model has asked of it."""
+    variables, *outputs = model.chosen
+    return repr([[variable.slots for variable in variables], outputs])

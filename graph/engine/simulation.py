@@ -1,24 +1,29 @@
 """A diagram in motion: run it to its end, or take one step at a time."""
 
+import copy
 import logging
 import time as clock
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from ..block.part import follow
-from ..block.ports import Matrix
+from ..block.ports import Matrix, Vector
 from ..block.settings import read_array
-from ..block.variables import Variable
-from ..errors import InputError, Interrupted, Place, RunError, located, suggest
+from ..block.variables import Variable, state_slots
+from ..errors import InputError, Interrupted, Place, Problem, RunError, located, suggest
 from ..plan.connect import find_signal
+from ..plan.network import Feed, Signal
 from ..plan.planner import Plan
+from ..plan.revise import Revision
 from .faults import describe
+from .inputs import Inputs
 from .layout import CannotCompile, layout_of
 from .machines import CompiledMachine, Machine, PythonMachine, seconds_to_compile
-from .programs import assemble
+from .programs import assemble, with_blocks
 from .recording import Recording
 
 Engine = Literal["auto", "python", "compiled"]
@@ -54,12 +59,7 @@ class Simulation:
         self.recording = Recording.of(plan.dt, plan.recorded)
         self._assembly = assemble(plan)
         self._progress: Progress = progress or (lambda *_: None)
-        self._inputs = {name: node.inputs["u"] for name, node in plan.root.inputs.items()}
-        self._columns = Recording(plan.dt, self._inputs).starts
-        defaults = [
-            np.nan if p.default is None else p.default for p in self._inputs.values() for _ in range(p.size or 1)
-        ]
-        self._given = np.array([defaults], dtype=float)
+        self._inputs = Inputs(plan.root)
         self._machine: Machine = PythonMachine(self._assembly.program)
         self._may_compile = engine == "auto"
         if engine == "compiled":
@@ -92,7 +92,9 @@ class Simulation:
             self._machine = CompiledMachine(program, layout_of(program), lambda: self._progress("compiling", 0, None))
         except CannotCompile as error:
             attribute, reason = error.args
-            nodes = [node for node in self.plan.root.nodes() if self._assembly.blocks.get(node.path) == attribute]
+            nodes = [
+                node for node in self.plan.root.nodes() if self._assembly.program.blocks.get(node.path) == attribute
+            ]
             cause = f"{nodes[0].path if nodes else 'the diagram'} cannot be compiled: {reason}."
             if insist:
                 place = nodes[0].place if nodes else self.plan.root.place
@@ -101,7 +103,7 @@ class Simulation:
 
     def run(self, inputs: Mapping[str, Any] | None = None) -> None:
         """Take all the steps that are left. `inputs` gives each input a value, or an array with a row for each step."""
-        series = self._series(inputs or {})
+        series = self._inputs.series(inputs or {})
         last = self.plan.steps if series is None or self.plan.steps is not None else self.k + len(series) - 1
         if last is None and not self.plan.can_stop:
             mend = "Add a duration, such as duration: 10 s, or a Log or a Stop block."
@@ -118,7 +120,7 @@ class Simulation:
         at_start = self.snapshot() if self._may_compile else None
         while self.k < end and not self._machine.root.finished:
             count, before = min(count, end - self.k), clock.perf_counter()
-            self._advance(np.repeat(self._given, count, 0) if series is None else series[self.k - first :][:count])
+            self._advance(np.repeat(self._inputs.row, count, 0) if series is None else series[self.k - first :][:count])
             now = clock.perf_counter()
             if at_start and now - began > 0.005 and self.k - first > 2:
                 # Where a block ends the run, guess that it lasts a hundred times as long as it has.
@@ -131,7 +133,7 @@ class Simulation:
             count = max(1, min(8 * count, int(count * CHUNK_SECONDS / max(now - before, 1e-9)), 2**22))
             self._progress("running", self.k, None if last is None else end)
         if last is None and not self.finished:
-            raise RunError(f"nothing stopped the run in {MAX_OPEN_STEPS:,} steps.\n  Give the diagram a duration.")
+            raise RunError(Problem(f"nothing stopped the run in {MAX_OPEN_STEPS:,} steps.", "Give it a duration."))
 
     def _worth_compiling(self, seconds_left: float) -> bool:
         program = self._assembly.program
@@ -143,7 +145,7 @@ class Simulation:
         try:
             rows = self.recording.room(len(given))
         except InputError as error:
-            raise RunError(str(error)) from None
+            raise RunError(error.problems[0]) from None
         machine.root.k = start
         try:
             self.k = machine.run(start, start + len(given), given, rows)
@@ -153,70 +155,36 @@ class Simulation:
         except Exception as error:
             mark = self._assembly.marks[machine.root.at]
             self.k = machine.root.k + mark.row_is_kept
-            raise RunError(str(describe(error, mark, machine.root.time, machine.root))) from error
+            raise RunError(describe(error, mark, machine.root.time, machine.root)) from error
         finally:
-            self.recording.length = self.k
-
-    def _series(self, inputs: Mapping[str, Any]) -> Matrix | None:
-        """Take in the inputs that are constant, and return the rows of all if some are not."""
-        varying = {name: v for name, v in inputs.items() if np.ndim(v) > (self._input(name).size != 1)}
-        self._give({name: value for name, value in inputs.items() if name not in varying}, varying)
-        if not varying:
-            return None
-        series = np.repeat(self._given, max(map(len, varying.values())), 0)
-        for name, values in varying.items():
-            start, size = self._columns[name], self._inputs[name].size or 1
-            with located(Place(label=f"input {name}")):
-                values = read_array(values, self._inputs[name].unit, 2)
-                if values.size != len(series) * size:
-                    raise InputError("its shape does not match the others'.", f"Give {len(series)} rows of {size}.")
-            series[:, start : start + size] = values.reshape(-1, size)
-        return series
-
-    def _input(self, name: str) -> Any:
-        if name not in self._inputs:
-            mend = suggest(name, self._inputs, "Its inputs") if self._inputs else "List it under inputs:."
-            raise InputError(f"the diagram has no input {name!r}.", mend)
-        return self._inputs[name]
-
-    def _give(self, inputs: Mapping[str, Any], elsewhere: Mapping[str, Any]) -> None:
-        for name, value in inputs.items():
-            port, start = self._input(name), self._columns[name]
-            if isinstance(value, float) and port.size == 1:
-                self._given[0, start] = value
-                continue
-            with located(Place(label=f"input {name}")):
-                values = read_array(float(value) if isinstance(value, bool) else value, port.unit)
-                if len(values) != port.size:
-                    raise InputError(f"it has size {port.size}, and was given {len(values)}.", "Give one for each.")
-            self._given[0, start : start + port.size] = values
-        for name, start in self._columns.items() if len(inputs) < len(self._columns) else ():
-            if np.isnan(self._given[0, start]) and name not in elsewhere and name not in inputs:
-                mend = f"Give it a default under inputs:, or a value from Python: step({name}=...)."
-                raise InputError(f"the input {name} has no value.", mend, self.plan.root.inputs[name].place)
+            self.recording.length += self.k - start
 
     def step(self, **inputs: Any) -> dict[str, Any]:
         """Take one step, and return the recorded signals at its start. An input holds until it is given again."""
         if self.plan.data_ends is not None and self.k > self.plan.data_ends:
-            raise RunError(f"a log of this diagram ends before t = {self.time:g} s.\n  Give it `hold: true` to go on.")
-        self._give(inputs, {})
-        self._advance(self._given)
+            raise RunError(Problem(f"a block runs out of data at t = {self.time:g} s.", "Let it hold, or repeat."))
+        self._inputs.give(inputs)
+        self._advance(self._inputs.row)
         return self.recording.last_row()
 
     def __getitem__(self, name: str) -> Any:
         """The present value of a state or a live parameter, or else that of a signal in the last step."""
-        if variable := self._variables(name).get(name):
+        if variable := self.variables.get(name):
             values = np.concatenate([np.ravel(follow(self._machine.root, slot.path)) for slot in variable.slots])
             return values if len(values) > 1 else float(values[0])
         feed = find_signal(self.plan.root, name, Place())
         if feed.signal not in self._assembly.wires:
             raise InputError(f"{name} is not computed, since nothing uses it.", f"Start with record=[{name!r}].")
+        return self.wire(feed)
+
+    def wire(self, feed: Feed) -> Any:
+        """What was on a wire in the last step."""
         value = getattr(self._machine.root, self._assembly.wires[feed.signal])
         return np.array(value) if feed.type.size != 1 else feed.type.kind(np.ravel(value)[feed.index or 0])
 
     def set(self, name: str, value: Any) -> None:
         """Change a state or a live parameter, such as `battery.r0`, from this step on."""
-        variables = self._variables(name)
+        variables = self.variables
         with located(Place(label=f"set {name}")):
             if name not in variables:
                 raise InputError("this is not a state or a live parameter.", suggest(name, variables))
@@ -225,22 +193,52 @@ class Simulation:
                 raise InputError(f"it has size {variables[name].size}.", "Give one number, or one for each.")
             variables[name].assign(self._machine.root, values)
 
-    def _variables(self, name: str) -> dict[str, Variable]:
-        """The states and live parameters of the block that a name starts with, or else of all blocks."""
-        nodes = [node for node in self.plan.root.nodes() if not node.is_terminal]
+    @cached_property
+    def variables(self) -> dict[str, Variable]:
+        """Every state and live parameter, by its full name."""
         return {
-            f"{node.path}.{key}": variable.under(self._assembly.blocks[node.path])
-            for node in [node for node in nodes if name.startswith(f"{node.path}.")] or nodes
+            f"{node.path}.{key}": variable.under(self._assembly.program.blocks[node.path])
+            for node in self.plan.root.nodes()
+            if not node.is_terminal
             for key, variable in (node.knobs() | node.states()).items()
         }
 
+    def nudge(self, signal: Signal, amount: Vector) -> None:
+        """From now on, add this to a wire. The plan must list it as nudged."""
+        getattr(self._machine.root, self._assembly.nudges[signal])[:] = amount
+
+    def give(self, inputs: Mapping[str, Any]) -> None:
+        """Set inputs for the steps to come, without taking one."""
+        self._inputs.give(inputs)
+
+    def go_on_from(self, other: "Simulation") -> None:
+        """Take over the time of another simulation, and the states of the blocks that both have."""
+        self.k = other.k
+        for node in self.plan.root.nodes():
+            for index, block in enumerate([] if node.is_terminal else node.copies):
+                way = [index] if node.width > 1 else []
+                ours = follow(self._machine.root, (self._assembly.program.blocks[node.path], *way))
+                theirs = follow(other._machine.root, (other._assembly.program.blocks[node.path], *way))
+                for slot in state_slots(block).values():
+                    setattr(follow(ours, slot.path[:-1]), str(slot.path[-1]), follow(theirs, slot.path))
+
+    def variant(self, revision: Revision, progress: Progress | None = None) -> Self:
+        """A new simulation with other values, which shares the work of making this one. This one must not have run."""
+        program = with_blocks(self._assembly.program, revision.changed)
+        twin = copy.copy(self)
+        twin._machine = self._machine.variant(program, [program.blocks[path] for path in revision.changed])
+        twin.plan, twin._inputs, twin._progress = revision.plan, copy.copy(self._inputs), progress or self._progress
+        twin._may_compile = False
+        twin._inputs.row, twin.recording = self._inputs.row.copy(), self.recording.so_far()
+        return twin
+
     def snapshot(self) -> Snapshot:
-        return Snapshot(self._machine, self.k, self._machine.save(), self._given.copy(), self.recording.rows)
+        return Snapshot(self._machine, self.k, self._machine.save(), self._inputs.row.copy(), self.recording.rows)
 
     def restore(self, snapshot: Snapshot) -> None:
         """Return to a snapshot, with the rows that led to it."""
         if snapshot.owner is not self._machine:
             raise InputError("the snapshot is of another simulation.", "Restore it where it was taken.")
         self._machine.restore(snapshot.state)
-        self.k, self._given = snapshot.k, snapshot.given.copy()
+        self.k, self._inputs.row = snapshot.k, snapshot.given.copy()
         self.recording.restore(snapshot.rows)

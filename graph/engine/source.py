@@ -22,14 +22,17 @@ from ..plan.schedule import Loop
 from . import guards
 from .loops import LoopFailed
 
-_RESERVED = "at k time dt finished run load observe report advance evaluate_loop fields shared source"
+_RESERVED = "at k time dt finished run load observe report advance evaluate_loop fields shared source blocks purpose"
 _NAMESPACE = {"finite": guards.finite, "real": guards.real, "require_size": guards.require_size}
 
 
 class Program(Part):
     """The base of every generated class."""
 
+    shared = ("blocks",)
     source: str
+    blocks: dict[str, str]
+    """The attribute that holds each block, by the block's path."""
 
     def __init__(self, attributes: dict[str, Any]) -> None:
         for name, value in attributes.items():
@@ -80,6 +83,7 @@ class Writer:
         self.nodes = {node.path: node for node in root.nodes() if not node.is_terminal}
         self.blocks: dict[str, str] = {}
         self.clocks: list[str] = []
+        self.nudges: dict[Signal, str] = {}
         self.periods: dict[int, str] = {}
         for node in self.nodes.values():
             self._add_block(node, node.path.removeprefix(root.path) or "block", build_model)
@@ -106,7 +110,7 @@ class Writer:
         lines = ["class Generated(Program):"]
         for signature, body in self.methods.items():
             lines += [f"    def {signature}:", *(f"        {line}" for line in body or ["pass"]), ""]
-        return _program_class("\n".join(lines))(self.attributes)
+        return _program_class("\n".join(lines))({**self.attributes, "blocks": self.blocks})
 
     def name(self, wish: str) -> str:
         base = re.sub(r"\W+", "_", wish, flags=re.ASCII).strip("_")[:60]

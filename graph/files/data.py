@@ -71,3 +71,15 @@ def with_value(container: Any, path: str, value: Any, place: Place) -> Any:
     rest = path[len(key) + 1 :]
     entries.put(key, with_value(entries.get(key), rest, value, place) if rest else value, place)
     return entries
+
+
+def same(a: Any, b: Any) -> bool:
+    """Whether two values from diagrams surely mean the same."""
+    if isinstance(a, Mapping) and isinstance(b, Mapping):
+        # What a diagram inside another means depends on the parameters around it, which are not filled in yet.
+        return "blocks" not in a and list(a) == list(b) and all(same(a[key], b[key]) for key in a)
+    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
+        return len(a) == len(b) and all(map(same, a, b))
+    if isinstance(a, str) and isinstance(b, str) and "." in a:  # A path depends on the file that it stands in.
+        return a == b and getattr(a, "place", NOWHERE).file == getattr(b, "place", NOWHERE).file
+    return a is b or (isinstance(a, bool) == isinstance(b, bool) and (a == b) is True)

@@ -95,3 +95,8 @@ def write_text(path: Path, text: str) -> None:
 def cache_folder() -> Path:
     """Where compiled diagrams are kept: the user's cache folder, or BATTFLOW_CACHE if that is set."""
     return Path(os.environ.get("BATTFLOW_CACHE") or platformdirs.user_cache_dir("battflow"))
+
+
+def as_spreadsheet_text(text: str) -> str:
+    """A CSV cell that a spreadsheet shows as it is, and does not take for a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

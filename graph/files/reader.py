@@ -46,6 +46,12 @@ def parse_yaml(text: str, origin: Place) -> Any:
         ) from None
 
 
+def parse_value(text: str, place: Place) -> Any:
+    """One value from a command line. Text that is no list or mapping stays whole, as a path must."""
+    text = text.strip()
+    return parse_yaml(text, place) if text.startswith(("[", "{", '"', "'")) else _plain(text, place)
+
+
 def _explain(error: yaml.MarkedYAMLError, lines: list[str], origin: Place) -> InputError:
     in_flow = "flow" in (error.context or "")
     mark = error.context_mark if in_flow or "quoted" in (error.context or "") else error.problem_mark

@@ -62,7 +62,7 @@ def create_node(cls: type[Block], entry: Entries, path: str, plan_model: PlanMod
         stages(cls)
         block = cls()
         _read_parameters(block, merged, type_name, path, plan_model)
-    node = Node(path=path, parent=None, dt=0.0, place=entry.place, block=block, settings=settings)
+    node = Node(path=path, parent=None, dt=0.0, place=entry.place, block=block, entry=entry, settings=settings)
     node.type_name, node.label = type_name, read_words(entry.get("label", ""))
     with located(place_of(entry, "unit"), path):
         node.stated_units = {port: parse_unit(read_words(unit)) for port, unit in _by_port(entry, "unit").items()}

@@ -11,7 +11,7 @@ from ..block.ports import Port
 from ..block.settings import read_number, read_options, read_path, read_whole, read_words, shown
 from ..block.units import parse_unit
 from ..errors import InputError, Place, Problems, located, suggest
-from ..files.data import Entries, place_of, text_at, with_value
+from ..files.data import Entries, place_of, same, text_at, with_value
 from ..files.scope import Inline, Scope
 from ..files.spec import KEYS, check_name, check_outline, find_file, read_spec
 from .create import COMMON_KEYS, as_entry, create_node
@@ -35,6 +35,8 @@ class Context:
     """The files of the subsystems that enclose this one."""
     paths: list[str] = field(default_factory=list)
     """Every block and subsystem met so far."""
+    earlier: Mapping[str, Node] = field(default_factory=dict)
+    """The blocks of an earlier plan, by path. One whose entry has not changed is used again."""
 
 
 def apply_settings(spec: Entries, settings: Entries, scope: Scope, context: Context) -> dict[str, Entries]:
@@ -61,7 +63,7 @@ def apply_settings(spec: Entries, settings: Entries, scope: Scope, context: Cont
 
 def fill_group(group: Group, spec: Entries, scope: Scope, patches: dict[str, Entries], context: Context) -> None:
     """Put a diagram's blocks, ports and wires into its group."""
-    problems = context.problems
+    problems, group.scope = context.problems, scope
     with problems.at(place_of(spec, "title")):
         group.title = read_words(spec.get("title", ""))
     context = replace(context, types={**context.types, **_own_types(spec, context)})
@@ -75,9 +77,11 @@ def fill_group(group: Group, spec: Entries, scope: Scope, patches: dict[str, Ent
             problems.raise_any()
     wires = spec.get("wires", [])
     group.wires = [(wire, place_of(wires, index)) for index, wire in enumerate(wires)]
+    group.outline = [wires]
     for key in ("inputs", "outputs"):
         with problems.at(place_of(spec, key), key):
-            _add_terminals(group, key, scope.resolve(spec.get(key, [])))
+            group.outline.append(scope.resolve(spec.get(key, [])))
+            _add_terminals(group, key, group.outline[-1])
 
 
 def _own_types(spec: Entries, context: Context) -> dict[str, type[Block]]:
@@ -121,12 +125,15 @@ def open_entry(entry: Entries, path: str, parent: Group | None, dt: float, conte
     kind = entry.get("type")
     if isinstance(kind, str | Path) and str(kind).lower().endswith((".yaml", ".yml")):
         file = find_file(read_path(kind), str(kind)).resolve()
-        if file in context.opened:
+        if any(other and other.resolve() == file for other in context.opened):
             raise InputError(f"{file.name} includes itself.", "A subsystem cannot be one of its own blocks.")
         return _open_subsystem(read_spec(file), entry, None, file, path, parent, dt, context)
     with located(place_of(entry, "type"), path):
         cls = _find_type(kind, context)
     own_dt, every = _rate(entry, path, parent, dt)
+    earlier = context.earlier.get(path)
+    if earlier and (earlier.dt, earlier.every) == (own_dt, every) and same(earlier.entry, entry):
+        return earlier
 
     def plan_model(model: Entries, name: str) -> Model:
         return context.plan_model(model, f"{path}.{name}", own_dt, context)

@@ -17,17 +17,29 @@ from .wiring import declare_all, wire_up
 class PlannedModel(Model):
     """A model with its network of blocks, from which the engine writes its step methods."""
 
-    shared = ("root", "signals", "inputs", "outputs", "states", "knobs", "tuning", "chosen")
+    shared = (
+        "root",
+        "signals",
+        "changed",
+        "fixed",
+        "short_names",
+        "inputs",
+        "outputs",
+        "states",
+        "knobs",
+        "tuning",
+        "chosen",
+    )
 
-    def __init__(self, root: Group, signals: dict[str, Signal]) -> None:
-        """`root` is set up already, and `signals` are the model's outputs."""
-        self.root, self.signals = root, signals
+    def __init__(self, root: Group, signals: dict[str, Signal], changed: dict[str, Node] | None = None) -> None:
+        """`root` is set up already, and `signals` are the model's outputs. `changed` blocks replace its own."""
+        self.root, self.signals, self.changed = root, signals, changed or {}
         self.inputs = {
             name: replace(node.outputs["y"], default=node.inputs["u"].default) for name, node in root.inputs.items()
         }
         self.outputs = {name: signal.type for name, signal in signals.items()}
         self.states, self.knobs, self.fixed, self.tuning = {}, {}, [], {}
-        for node in root.nodes():
+        for node in (self.changed.get(node.path, node) for node in root.nodes()):
             prefix = f"{node.path}.".removeprefix(f"{root.path}.")
             live = {name: knob for name, knob in node.knobs().items() if name not in node.feeds}
             self.states |= _named(node, prefix, node.states())
@@ -38,7 +50,7 @@ class PlannedModel(Model):
         for name, signal in signals.items():
             while signal.node.is_terminal and "u" in signal.node.feeds:
                 signal = signal.node.feeds["u"].signal
-            if tuning := signal.node.copies[0].tuning().get(signal.port):
+            if tuning := self.changed.get(signal.node.path, signal.node).copies[0].tuning().get(signal.port):
                 self.tuning.setdefault(name, tuning)
             if signal.port != name or signal.port not in signal.node.block.fields:
                 taken.add(name)  # It is not simply the state of that name.

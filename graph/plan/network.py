@@ -10,6 +10,7 @@ from ..block.units import Unit
 from ..block.variables import Variable, knobs, states
 from ..errors import NOWHERE, Place
 from ..files.data import Entries
+from ..files.scope import Scope
 
 CONTROLS = ("enable", "reset")
 
@@ -59,6 +60,7 @@ class Node(Element):
 
     block: Block
     type_name: str = ""
+    entry: Entries = field(default_factory=Entries)
     settings: Entries = field(default_factory=Entries)
     """Its parameters as the diagram gives them, with `$` references filled in."""
     stated_units: dict[str, Unit] = field(default_factory=dict)
@@ -76,6 +78,8 @@ class Node(Element):
     """The unit of its `Same` ports."""
     feeds: dict[str, "Feed"] = field(default_factory=dict)
     """The wires into its inputs and its live parameters."""
+    looped: frozenset[str] = frozenset()
+    """Its inputs that come from within an algebraic loop that it is part of."""
     width: int = 1
     copies: list[Block] = field(default_factory=list)
     """The block once it is set up: one for each element if it is elementwise on vectors."""
@@ -117,11 +121,14 @@ class Group(Element):
     """A diagram or a subsystem."""
 
     title: str = ""
+    scope: Scope | None = None
     children: dict[str, "Node | Group | None"] = field(default_factory=dict)
     """None stands for a block that could not be made. Its fault has been noted."""
     inputs: dict[str, Node] = field(default_factory=dict)
     outputs: dict[str, Node] = field(default_factory=dict)
     wires: list[tuple[Any, Place]] = field(default_factory=list)
+    outline: list[Any] = field(default_factory=list)
+    """Its wires, inputs and outputs as the diagram gives them."""
 
     def __repr__(self) -> str:
         return f"<subsystem {self.path}>"

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..block.settings import read_number, read_whole, read_words
-from ..block.stages import stages
 from ..block.units import parse_unit
 from ..errors import InputError, Place, Problems, located
 from ..files.data import Entries, place_of
@@ -19,9 +18,9 @@ from .flatten import Context, apply_settings, fill_group
 from .infer import check_index
 from .metrics import Metric, read_metric
 from .models import plan_model
-from .network import Feed, Group, Signal
+from .network import Feed, Group, Node, Signal
 from .panels import Panel, read_panel
-from .prepare import prepare
+from .prepare import prepare, tell_of_loops
 from .schedule import Schedule, schedule
 from .wiring import wire_up
 
@@ -37,7 +36,10 @@ class Plan:
     """What the case and the caller set."""
     parameters: dict[str, Any]
     """The value of each of the diagram's parameters."""
+    spec: Spec
+    trust: bool
     about: str = ""
+    duration: float | None = None
     steps: int | None = None
     """The number of the last row. None if only a block, or the caller, can end the run."""
     data_ends: int | None = None
@@ -45,7 +47,11 @@ class Plan:
     metrics: list[Metric] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
     recorded: list[Signal] = field(default_factory=list)
-    order: Schedule = field(init=False)
+    watched: dict[str, Any] = field(default_factory=dict)
+    """Its record:, plots: and metrics:, with the parameters filled in."""
+    nudged: list[Signal] = field(default_factory=list)
+    """Wires to which a study can add something."""
+    order: Schedule = field(default_factory=lambda: Schedule([], [], frozenset()))
 
     @property
     def dt(self) -> float:
@@ -57,7 +63,7 @@ class Plan:
 
     @property
     def can_stop(self) -> bool:
-        return any("done" in stages(type(node.block)) for node in self.root.nodes())
+        return any(call.kind == "done" for call in self.order.closing)
 
 
 def make_plan(
@@ -70,18 +76,25 @@ def make_plan(
     """Plan a diagram, or raise an InputError that lists every fault found."""
     problems = Problems()
     with problems.at(place_of(spec)):
-        plan = _plan(spec, settings or {}, case, list(record), trust, problems)
-        if not problems.found:
-            return plan
+        plan = open_diagram(spec, settings or {}, case, Context(plan_model, trust, problems))
+        wire_up(plan.root, problems)
+        watched = _read_watched(plan, record, problems)
+        problems.raise_any()
+        prepare(plan.root, watched, plan.seed, problems)
+        problems.raise_any()
+        with located(place_of(spec, "duration")):
+            plan.steps, plan.data_ends = count_steps(plan.root.nodes(), plan.dt, plan.duration)
+        plan.recorded = list(dict.fromkeys(feed.signal for feed in watched))
+        plan.order = schedule(plan.root, plan.recorded, ("check", "done", "update"))
+        tell_of_loops(plan.order)
+        return plan
     raise problems.error()
 
 
-def _plan(
-    spec: Spec, settings: Mapping[str, Any], case: str | None, record: list[str], trust: bool, problems: Problems
-) -> Plan:
-    file = place_of(spec).file
-    context = Context(plan_model, trust, problems, opened=(file.resolve() if file else None,))
-    spec, given = apply_case(check_outline(spec, problems), case)
+def open_diagram(written: Spec, settings: Mapping[str, Any], case: str | None, context: Context) -> Plan:
+    """The start of a plan: its settings applied, and its blocks made but not yet wired."""
+    problems = context.problems
+    spec, given = apply_case(check_outline(written, problems), case)
     for key, value in settings.items():
         given.pop(key, None)  # So that it is applied after all that the case sets.
         given.put(str(key), value, Place(label=f"set {key}"))
@@ -91,27 +104,19 @@ def _plan(
             spec.put(key, inner.pop(key), inner.places[key])
     patches = apply_settings(spec, inner, scope, context)
 
-    root = Group(path="", parent=None, dt=1.0, place=place_of(spec))
-    plan = Plan(root, 0, case, given, {})
+    plan = Plan(Group(path="", parent=None, dt=1.0, place=place_of(spec)), 0, case, given, {}, written, context.trust)
     for name in scope.written:
         with problems.at(place_of(scope.written, name)):
             plan.parameters[name] = scope[name]
-    duration = _read_header(plan, spec, scope, problems)
-    fill_group(root, spec, scope, patches, context)
-    wire_up(root, problems)
-    watched = _read_watched(plan, spec, scope, record, problems)
-    problems.raise_any()
-    prepare(root, watched, plan.seed, problems)
-    problems.raise_any()
-    with located(place_of(spec, "duration")):
-        plan.steps, plan.data_ends = _count_steps(root, duration)
-    plan.recorded = list(dict.fromkeys(feed.signal for feed in watched))
-    plan.order = schedule(root, plan.recorded, ("check", "done", "update"))
+    _read_header(plan, spec, scope, problems)
+    fill_group(plan.root, spec, scope, patches, replace(context, opened=(place_of(spec).file,)))
+    for key in ("record", "plots", "metrics"):
+        with problems.at(place_of(spec, key)):
+            plan.watched[key] = scope.resolve(spec[key], place_of(spec, key)) if key in spec else {}
     return plan
 
 
-def _read_header(plan: Plan, spec: Spec, scope: Scope, problems: Problems) -> float | None:
-    """Read the step, the seed and the description into the plan, and return the duration."""
+def _read_header(plan: Plan, spec: Spec, scope: Scope, problems: Problems) -> None:
     seconds = parse_unit("s")
     with problems.at(place_of(spec, "about"), "about"):
         plan.about = read_words(spec.get("about", ""))
@@ -131,11 +136,10 @@ def _read_header(plan: Plan, spec: Spec, scope: Scope, problems: Problems) -> fl
             duration = read_number(written, seconds)
             if not 0 <= duration <= MAX_STEPS * plan.dt:
                 raise InputError(f"a run cannot last {duration:g} s.", f"Give from 0 to {MAX_STEPS:.0e} steps.")
-            return duration
-    return None
+            plan.duration = duration
 
 
-def _read_watched(plan: Plan, spec: Spec, scope: Scope, record: list[str], problems: Problems) -> list[Feed]:
+def _read_watched(plan: Plan, record: Iterable[str], problems: Problems) -> list[Feed]:
     """Read the metrics and plots into the plan, and return every signal to record."""
     root, watched = plan.root, []
     place = root.place
@@ -146,21 +150,21 @@ def _read_watched(plan: Plan, spec: Spec, scope: Scope, record: list[str], probl
         return feed
 
     def each(key: str) -> Iterable[tuple[Any, Place]]:
-        items = spec.get(key, [])
-        return [(item, getattr(item, "place", place_of(spec, key))) for item in items]
+        items = plan.watched.get(key, [])
+        return [(item, place_of(items, index)) for index, item in enumerate(items)]
 
     for name, place in each("record"):
         with problems.at(place), suppress(AlreadyNoted):
-            watched.append(find(scope.resolve(name)))
+            watched.append(find(name))
     for entry, place in each("plots"):
         with problems.at(place), suppress(AlreadyNoted):
-            plan.panels.append(read_panel(scope.resolve(entry), find))
+            plan.panels.append(read_panel(entry, find))
             watched += plan.panels[-1].feeds
-    for name, entry in spec.get("metrics", {}).items():
-        place = place_of(spec["metrics"], name)
+    for name, entry in plan.watched.get("metrics", {}).items():
+        place = place_of(plan.watched["metrics"], name)
         with problems.at(place, name), suppress(AlreadyNoted):
             if entry is not None:
-                plan.metrics.append(read_metric(name, scope.resolve(entry), find))
+                plan.metrics.append(read_metric(name, entry, find))
                 watched += plan.metrics[-1].feeds
     if not watched:
         ports = {terminal for group in root.groups() if group.parent for terminal in group.inputs.values()}
@@ -177,17 +181,17 @@ def last_step(duration: float, dt: float) -> int:
     return math.floor(duration / dt * (1 + 1e-14) + 1e-9)
 
 
-def _count_steps(root: Group, duration: float | None) -> tuple[int | None, int | None]:
+def count_steps(nodes: list[Node], dt: float, duration: float | None) -> tuple[int | None, int | None]:
     """The last row of the run, and the last for which there is data."""
-    steps = None if duration is None else last_step(duration, root.dt)
-    ends = [(end, node.path) for node in root.nodes() if (end := node.copies[0].ends()) is not None]
+    steps = None if duration is None else last_step(duration, dt)
+    ends = [(end, node.path, node.block.goes_on_with) for node in nodes if (end := node.copies[0].ends()) is not None]
     if not ends:
         return steps, None
-    end, path = min(ends)
-    data_ends = last_step(end, root.dt)
+    end, path, setting = min(ends)
+    data_ends = last_step(end, dt)
     if steps is not None and steps > data_ends:
         raise InputError(
             f"{path} ends at {end:g} s, before the run does at {duration:g} s.",
-            f"Shorten the duration or leave it out, or give {path} `hold: true` to keep its last row.",
+            f"Shorten the duration or leave it out, or give {path} {setting} to go on.",
         )
     return data_ends if steps is None else steps, data_ends

@@ -12,6 +12,7 @@ from ..errors import InputError, Problems, located
 from .create import own_code
 from .infer import by_output, vector_parameters, wired_of
 from .network import Feed, Group, Node
+from .schedule import Schedule
 
 
 def random_fields(node: Node) -> list[str]:
@@ -28,12 +29,12 @@ def prepare(root: Group, watched: Iterable[Feed], seed: int, problems: Problems)
     for node in nodes:
         node.block.wired = wired_of(node, frozenset(used[node]))
         with problems.at(node.place, node.path):
-            _convert_parameters(node)
+            convert_parameters(node)
             _read_stated(node)
             set_up(node, seed)
 
 
-def _convert_parameters(node: Node) -> None:
+def convert_parameters(node: Node) -> None:
     """Bring the parameters marked `Same` to the unit of the wires."""
     block = node.block
     for name, quantities in block.written.items():
@@ -80,3 +81,16 @@ def set_up(node: Node, seed: int) -> None:
             setattr(block, name, Random(seed, f"{node.path}.{name}[{index}]"))
         with own_code(type(block)):
             block.setup()
+            if node.looped:
+                block.looped(node.looped)
+
+
+def tell_of_loops(order: Schedule) -> None:
+    for loop in order.loops:
+        inside = {signal for call in loop.calls for signal in call.gives}
+        for call in loop.calls:
+            call.node.looped |= {name for name, feed in call.node.feeds.items() if feed.signal in inside}
+    for node in {call.node for loop in order.loops for call in loop.calls}:
+        for block in node.copies:
+            with own_code(type(block)):
+                block.looped(node.looped)

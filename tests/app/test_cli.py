@@ -88,3 +88,21 @@ def test_new_overwrites_nothing(write):
     file = write("my work")
     assert battflow("new", "feedback", file).exit_code == 2
     assert file.read_text() == "my work"
+
+
+def test_sweep(write, tmp_path):
+    done = battflow("sweep", write(EXPECTS), "--vary", "level=1 mV,2 mV,-1 V", "--seeds", 2, "--out", tmp_path / "out")
+    assert (done.exit_code, done.stdout.splitlines()[0]) == (1, "6 runs; 2 failed.")
+    lines = (tmp_path / "out" / "runs.csv").read_text().splitlines()
+    assert lines[:3] == ["level,seed,highest,failure", "0.001,0,0.001,", "0.001,1,0.001,"]
+    assert lines[-1] == "-1.0,1,,root.y is not a finite number at t = 0 s."
+
+
+def test_fitted_values_feed_back_into_a_run(write, tmp_path):
+    file = write(
+        EXPECTS.replace("      root:", "      goal: {type: Ramp, initial: 1.5 mV, slope: -1 mV/s}\n      root:")
+    )
+    arguments = ["--tune", "level=0.1 mV..1 V,log", "--match", "source=goal", "--out", tmp_path / "best.yaml"]
+    assert battflow("fit", file, *arguments).exit_code == 0
+    again = battflow("run", file, "--set", tmp_path / "best.yaml", "--json")
+    assert json.loads(again.stdout)["metrics"]["highest"] == pytest.approx(0.0015)

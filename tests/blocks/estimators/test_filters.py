@@ -148,13 +148,14 @@ def test_the_model_is_never_tried_outside_the_bounds(kind):
     assert result["f.k.value"][[49, 99]].tolist() == [0, 4]
 
 
-# From a far guess, a precise sensor makes the plain EKF too sure of its first linearisation.
-@pytest.mark.parametrize(("kind", "options"), [("EKF", {"iterations": 5}), ("UKF", {})])
-def test_parameters_of_a_cell_join_the_state(kind, options, engine):
+@pytest.mark.parametrize("kind", ["EKF", "UKF"])
+def test_parameters_of_a_cell_join_the_state(kind, engine):
+    """With a straight OCV the model is linear in its state, so the filter's own error figures must hold."""
+    cell = {"cell": "example", "ocv": "3 + 1.2 * soc"}
     d = Diagram(dt=1, duration=2500).add("load", "PRBS", hold=10, amplitude="3 A", offset="2 A")
-    d.add("cell", "Circuit", cell="example", soc0=0.9, r0="45 mohm").add("sensor", "Noise", std="1 mV")
-    model = {"type": "Circuit", "cell": "example", "soc0": 0.7}
-    d.add("f", kind, model=model, estimate={"r0": {"std": "50 %"}}, measure={"voltage": {"std": "1 mV"}}, **options)
+    d.add("cell", "Circuit", **cell, soc0=0.9, r0="45 mohm").add("sensor", "Noise", std="1 mV")
+    model = {"type": "Circuit", **cell, "soc0": 0.7}
+    d.add("f", kind, model=model, estimate={"r0": {"std": "50 %"}}, measure={"voltage": {"std": "1 mV"}})
     d.wire("load -> cell, f.current", "cell.voltage -> sensor -> f.voltage")
     result = d.run(engine=engine)
     assert result["f.r0"][-1] == pytest.approx(0.045, abs=3 * result["f.r0_std"][-1])

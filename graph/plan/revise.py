@@ -1,0 +1,106 @@
+"""Planning a diagram again with other values, by remaking only the blocks that they touch.
+
+A study runs one diagram thousands of times. While its structure stays the same, the wiring, the
+order and the compiled code of the first plan serve for every run.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..block.model import Model
+from ..block.part import parts_of
+from ..errors import InputError, Problems
+from ..files.data import Entries, same
+from .flatten import Context, open_entry
+from .infer import declare_ports, wired_of
+from .models import PlannedModel
+from .network import Group, Node
+from .planner import Plan, count_steps, open_diagram
+from .prepare import convert_parameters, random_fields, set_up
+
+
+class Restructured(Exception):
+    """The new values change more than numbers, so the diagram needs a plan of its own."""
+
+
+@dataclass(frozen=True)
+class Revision:
+    plan: Plan
+    """The first plan's network, with the new seed, parameters and length."""
+    changed: dict[str, Node]
+    """The blocks to use in place of the first plan's, by path."""
+
+
+class Reviser:
+    def __init__(self, plan: Plan) -> None:
+        self.first, self.nodes = plan, plan.root.nodes()
+        self.models: dict[str, PlannedModel] = {}
+        self.earlier: dict[str, Node] = {}
+        self._remember(self.nodes)
+
+    def _remember(self, nodes: list[Node]) -> None:
+        for node in nodes:
+            self.earlier[node.path] = node
+            for _, part in parts_of(node.block):
+                if isinstance(part, PlannedModel):
+                    self.models[part.root.path] = part
+                    self._remember(part.root.nodes())
+
+    def unchanged(self) -> Revision:
+        return Revision(self.first, {})
+
+    def revise(self, settings: Mapping[str, Any]) -> Revision:
+        first, problems = self.first, Problems()
+        context = Context(self._revise_model, first.trust, problems, earlier=self.earlier)
+        try:
+            plan = open_diagram(first.spec, settings, first.case, context)
+            if problems.found or plan.dt != first.dt or not same(plan.watched, first.watched):
+                raise Restructured
+            changed = _changes(first.root, plan.root, plan.seed, plan.seed != first.seed)
+            steps, data_ends = count_steps([changed.get(n.path, n) for n in self.nodes], plan.dt, plan.duration)
+        except InputError:  # Planning it afresh will say what is wrong, if anything is.
+            raise Restructured from None
+        values = {"seed": plan.seed, "settings": plan.settings, "parameters": plan.parameters}
+        return Revision(replace(first, steps=steps, data_ends=data_ends, **values), changed)
+
+    def _revise_model(self, entry: Entries, path: str, dt: float, context: Context) -> Model:
+        model, opened = self.models.get(path), open_entry(entry, path, None, dt, context)
+        if model is None or context.problems.found:
+            raise Restructured
+        changed = _changes(model.root.children.get("", model.root), opened, 0, False)
+        return PlannedModel(model.root, model.signals, changed) if changed else model
+
+
+def _changes(old: Node | Group | None, new: Node | Group | None, seed: int, reseed: bool) -> dict[str, Node]:
+    if isinstance(old, Group) and isinstance(new, Group):
+        if not same([old.every, old.outline, list(old.children)], [new.every, new.outline, list(new.children)]):
+            raise Restructured
+        pairs = zip(old.children.values(), new.children.values(), strict=True)
+        return {path: node for pair in pairs for path, node in _changes(*pair, seed, reseed).items()}
+    if not (isinstance(old, Node) and isinstance(new, Node)):
+        raise Restructured
+    if new is old:
+        if not (reseed and random_fields(old)):
+            return {}
+        new = replace(old)
+    else:
+        _take_place(old, new)
+    set_up(new, seed)
+    return {new.path: new}
+
+
+def _take_place(old: Node, new: Node) -> None:
+    def form(node: Node) -> list[Any]:
+        guesses = {key: value for key, value in node.entry.items() if key.startswith("guess")}
+        return [type(node.block), node.every, node.stated_units, guesses]
+
+    # The program keeps its own copy of the state that a reset returns to.
+    if not same(form(old), form(new)) or old.controlled_by("reset"):
+        raise Restructured
+    new.feeds, new.parent, new.looped = old.feeds, old.parent, old.looped
+    declare_ports(new, wired_of(old))
+    if (new.arguments, new.results, new.common) != (old.arguments, old.results, old.common):
+        raise Restructured
+    new.block.wired = old.block.wired
+    convert_parameters(new)

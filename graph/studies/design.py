@@ -1,0 +1,132 @@
+"""Which runs a sweep makes: a grid of values, times random draws, times seeds."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..block.settings import read_quantity, read_whole, shown
+from ..block.units import Quantity, Unit
+from ..errors import InputError, Place, located, suggest
+from ..files.reader import parse_value, parse_yaml
+
+MAX_RUNS = 10_000_000
+
+_RANGES = {"linspace": np.linspace, "logspace": np.geomspace}
+_DRAWS = ("uniform", "loguniform", "normal")
+_CALL = re.compile(r"\s*([A-Za-z]+)\((.*)\)\s*")
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    values: Sequence[Any]
+    unit: Unit | None = None
+    """If there is one, the values are plain numbers in it."""
+    is_drawn: bool = False
+
+    def setting(self, index: int) -> Any:
+        value = self.values[index]
+        value = value.item() if isinstance(value, np.generic) else value
+        return Quantity(value, self.unit) if self.unit else value
+
+    def column(self) -> np.ndarray:
+        """The values for a table: numbers in `unit` or, unless all are numbers, text."""
+        if all(isinstance(value, int | float | np.number) and not isinstance(value, bool) for value in self.values):
+            return np.array(self.values)
+        return np.array(
+            [str(value).lower() if isinstance(value, bool) else str(value) for value in self.values], object
+        )
+
+
+class Design:
+    """Run 0, 1, 2, ... counts through the seeds fastest, then the draws, then the grid's last axis."""
+
+    def __init__(
+        self, vary: Mapping[str, Any], draws: int | None, seeds: int | Sequence[int] | None, seed: int
+    ) -> None:
+        """`seed` is the diagram's own: the first of a number of seeds, and the source of the draws."""
+        for name, count in (("draws", draws), ("seeds", seeds)):
+            if isinstance(count, int) and not 1 <= count <= MAX_RUNS:
+                raise InputError(f"there cannot be {count} {name}.", f"Give from 1 to {MAX_RUNS:,}.")
+        self.axes: list[Axis] = []
+        for name, values in vary.items():
+            with located(Place(label=f"vary {name}")):
+                self.axes.append(_read_axis(name, values, draws, seed))
+        self.grid = [axis for axis in self.axes if not axis.is_drawn]
+        if draws and len(self.grid) == len(self.axes):
+            raise InputError("there are draws, and nothing to draw.", "Vary something as uniform(a, b), or use seeds.")
+        if "seed" in vary and seeds is not None:
+            raise InputError("the seed is varied twice.", "Give seeds, or vary seed, and not both.")
+        self.seeds = [] if seeds is None else range(seed, seed + seeds) if isinstance(seeds, int) else list(seeds)
+        self.shape = (*(len(axis.values) for axis in self.grid), draws or 1, len(self.seeds) or 1)
+        if math.prod(self.shape) > MAX_RUNS:
+            raise InputError(f"that makes {math.prod(self.shape):,} runs.", f"The most is {MAX_RUNS:,}.")
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def _positions(self, runs: Any) -> tuple[dict[str, Any], Any]:
+        *grid, draw, seed = np.unravel_index(runs, self.shape)
+        on_grid = {axis.name: position for axis, position in zip(self.grid, grid, strict=True)}
+        return {axis.name: on_grid.get(axis.name, draw) for axis in self.axes}, seed
+
+    def settings(self, run: int) -> dict[str, Any]:
+        positions, seed = self._positions(run)
+        settings = {axis.name: axis.setting(positions[axis.name]) for axis in self.axes}
+        return {**settings, "seed": self.seeds[seed]} if self.seeds else settings
+
+    def columns(self) -> dict[str, np.ndarray]:
+        positions, seed = self._positions(np.arange(len(self)))
+        columns = {axis.name: axis.column()[positions[axis.name]] for axis in self.axes}
+        return {**columns, "seed": np.array(self.seeds)[seed]} if self.seeds else columns
+
+
+def _read_axis(name: str, values: Any, draws: int | None, seed: int) -> Axis:
+    place = Place(label=f"vary {name}")
+    if isinstance(values, str):
+        if call := _CALL.fullmatch(values):
+            return _read_call(name, call[1], call[2].split(","), draws, seed)
+        nested = any(bracket in values for bracket in "[{\"'")
+        values = parse_yaml(f"[{values}]", place) if nested else [parse_value(v, place) for v in values.split(",")]
+    if not isinstance(values, Sequence | np.ndarray) or not len(values) or any(value is None for value in values):
+        raise InputError("it needs a list of values.", "Write 1,2,3 or linspace(0, 1, 11) or uniform(0, 1).")
+    try:
+        numbers, unit = _in_one_unit(values)
+    except InputError:  # Names, files, lists or flags. The run that is given one says if it is wrong.
+        return Axis(name, list(values))
+    return Axis(name, numbers if unit or any(isinstance(value, str) for value in values) else list(values), unit)
+
+
+def _in_one_unit(values: Any) -> tuple[list[float], Unit | None]:
+    quantities = [read_quantity(value) for value in values]
+    unit = next((quantity.unit.working() for quantity in quantities if quantity.unit), None)
+    return [quantity.to(unit) for quantity in quantities], unit
+
+
+def _read_call(name: str, kind: str, arguments: list[str], draws: int | None, seed: int) -> Axis:
+    if kind not in (*_RANGES, *_DRAWS):
+        raise InputError(f"there is no range or distribution {shown(kind)}.", suggest(kind, [*_RANGES, *_DRAWS]))
+    if len(arguments) != (3 if kind in _RANGES else 2):
+        words = "first, last, count" if kind in _RANGES else "mean, std" if kind == "normal" else "lowest, highest"
+        raise InputError(f"{kind} is given {len(arguments)} numbers.", f"Write {kind}({words}).")
+    (a, b), unit = _in_one_unit(arguments[:2])
+    if not (math.isfinite(b - a) and (min(a, b) > 0 or "log" not in kind) and (b >= 0 or kind != "normal")):
+        raise InputError(
+            f"{kind} cannot take {a:g} and {b:g}.", "Give finite numbers; log ends and a std are positive."
+        )
+    if kind in _RANGES:
+        if not 1 <= (count := read_whole(arguments[2])) <= MAX_RUNS:
+            raise InputError(f"a range cannot have {count} values.", f"Give from 1 to {MAX_RUNS:,}.")
+        return Axis(name, [float(f"{value:.15g}") for value in _RANGES[kind](a, b, count)], unit)
+    if not draws:
+        raise InputError(f"{kind} needs a number of draws.", "Add --draws 100 (in Python, draws=100).")
+    # A stream for each name, so that varying one more thing does not change the draws of the others.
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(name.encode())))
+    if kind == "normal":
+        return Axis(name, rng.normal(a, b, draws).tolist(), unit, True)
+    share = rng.random(draws)
+    return Axis(name, (a + (b - a) * share if kind == "uniform" else a * (b / a) ** share).tolist(), unit, True)

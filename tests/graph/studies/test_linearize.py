@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import signal
+
+from battflow.graph import Diagram, InputError, load
+
+
+@pytest.mark.parametrize(("at", "scale"), [(0, 1), (0.7, 1), (0.7, 1e9)])
+def test_a_linear_diagram_with_an_algebraic_loop_gives_its_exact_matrices(at, scale, engine):
+    rng = np.random.default_rng(0)
+    A, B, C, D, K = (0.4 * rng.normal(size=shape) for shape in [(3, 3), (3, 2), (2, 3), (2, 2), (2, 2)])
+    T = np.array([scale, 1, 1 / scale])
+    d = (
+        Diagram(dt=0.1, inputs={"r": {"size": 2}}, outputs={"y": "plant"})
+        .add("e", "Sum", signs="+-")
+        .add("K", "Gain", gain=K)
+    )
+    d.add("plant", "StateSpace", domain="z", A=T[:, None] * A / T, B=T[:, None] * B, C=C / T, D=D)
+    d.wire("r -> e.u1", "e -> K -> plant -> e.u2")
+    assert d.plan().order.loops
+    model = d.linearize(at=at, given={"r": [1, -2]}, engine=engine)
+    G = np.linalg.solve(np.eye(2) + K @ D, K)  # u = G (r - C x)
+    assert_allclose(model.A * T / T[:, None], A - B @ G @ C, atol=1e-7)
+    assert_allclose(model.B / T[:, None], B @ G, atol=1e-7)
+    assert_allclose(model.C * T, C - D @ G @ C, atol=1e-7)
+    assert_allclose(model.D, D @ G, atol=1e-7)
+    assert (model.states, model.inputs) == ([f"plant.x[{i}]" for i in range(3)], ["r[0]", "r[1]"])
+    assert model.observability().rank == 3
+
+
+def test_a_limit_opens_the_loop_while_it_binds():
+    d = load("feedback")
+    free, bound = (d.linearize("reference", "plant", at=time) for time in (0, 2))
+    assert_allclose([free.poles[0], free.B[0, 0], bound.poles[0], bound.B[0, 0]], [0.982, 0.008, 0.99, 0], atol=1e-9)
+    frequencies = np.array([0.01, 1, 30])
+    assert_allclose(free.frequency_response(frequencies).ravel(), 0.008 / (np.exp(0.02j * np.pi * frequencies) - 0.982))
+    assert_allclose(free.markov(4).ravel(), signal.dimpulse(free.system, n=4)[1][0].ravel())
+    assert [axes.get_ylabel() for axes in free.bode().axes] == ["gain (dB)", "phase (degrees)"]
+    pytest.importorskip("control")
+    assert free.to_control().state_labels == ["plant_x"]
+    assert free.to_control().dcgain() == pytest.approx(0.008 / 0.018)
+
+
+def cell(ocv):
+    d = Diagram(dt=0.1, duration=100).add("hold", "Constraint", target="3.5 V").add("noise", "Noise", std="1 mV")
+    d.add("cell", "Circuit", capacity=1, soc0=0.5, ocv=ocv, r0=0.05, r1=0.02, tau1=10, r2=0.01, tau2=900)
+    return d.wire("hold -> cell", "cell.voltage -> noise -> hold")
+
+
+def test_a_block_alone_at_a_point_of_the_run(engine):
+    d = cell("3 + soc^2")
+    soc = d.run(engine="python")["cell.soc"][600]
+    model = d.linearize(block="cell", outputs="voltage", at="1 min", engine=engine)
+    assert (model.states, model.inputs) == (["cell.soc", "cell.v1", "cell.v2"], ["current"])
+    assert_allclose(model.continuous_poles, [0, -1 / 900, -0.1], atol=1e-8)
+    assert_allclose([*model.C[0], model.D[0, 0], model.B[0, 0]], [2 * soc, -1, -1, -0.05, -0.1 / 3600], rtol=1e-7)
+    assert model.observability()
+
+
+def test_a_flat_voltage_hides_the_state_of_charge():
+    hidden = cell("3.3 V").linearize(block="cell", outputs="voltage").observability()
+    assert (hidden.rank, hidden.hidden) == (2, ["cell.soc"])
+
+
+def test_a_parameter_as_an_input_and_several_rates():
+    d = Diagram(dt=1, duration=20).add("u", "Constant", value=2).add("g", "Gain", gain=5).add("fast", "Integrator")
+    d.add("slow", "Integrator", dt=3).add("other", "Integrator").wire("u -> g -> fast -> slow", "u -> other")
+    model = d.linearize("g.gain", "slow", at=7)
+    assert (model.dt, model.states) == (3, ["fast.y", "slow.y"])
+    assert_allclose(np.c_[model.A, model.B], [[1, 0, 6], [3, 1, 0]], atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({}, "no outputs"), ({"outputs": "plant", "at": "1 h"}, "not within the run"), ({"block": "plat"}, "plant")],
+)
+def test_refusals(options, words):
+    with pytest.raises(InputError, match=words):
+        load("feedback").linearize(**options)
