@@ -59,7 +59,9 @@ def read_steps(written: Any) -> list[Step]:
         with problems.at(place):
             times, inner = _group(item) if not isinstance(item, str) else (1, [replace(parse_step(item), place=place)])
             if len(steps) + times * len(inner) > MAX_STEPS:
-                raise InputError(f"there are over {MAX_STEPS:,} steps.", "Repeat the whole list with the block's repeat.")
+                raise InputError(
+                    f"there are over {MAX_STEPS:,} steps.", "Repeat the whole list with the block's repeat."
+                )
             steps += inner * times
     problems.raise_any()
     if not steps:

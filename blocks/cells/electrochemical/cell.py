@@ -13,6 +13,7 @@ from .numerics import mean, spread
 from .parameters import CellParameters
 
 LARGEST_EXPONENT = 200.0
+MARGIN = 2.0  # A loop through the voltage is kept this far from the edge of stability.
 
 
 class Cell(CellParameters):
@@ -44,6 +45,10 @@ class Cell(CellParameters):
 
     def setup(self) -> None:
         self.along, self.across = np.zeros(self.particles), np.zeros(2 * self.particles + self.separator_volumes)
+        self.regulated, self.last_current = False, 0.0
+
+    def looped(self, inputs: frozenset[str]) -> None:
+        self.regulated = self.regulated or "current" in inputs
 
     def tuning(self) -> Mapping[str, Mapping[str, float]]:
         return {"voltage": {"std": 0.01}}
@@ -67,11 +72,34 @@ class Cell(CellParameters):
 
     def soc_change(self, intercalation: float) -> float:
         """What one step of the anode's mean intercalation current adds to the SOC."""
-        return 3 * self.anode.drain * intercalation * self.dt / (self.anode_full - self.anode_empty)
+        return 3 * self.anode.drain * intercalation * self.anode.dt / (self.anode_full - self.anode_empty)
 
     def bulks(self) -> tuple[float, float]:
         """The mean stoichiometries of anode and cathode."""
         raise NotImplementedError
+
+    def cathode_swing(self) -> float:
+        return self.cathode.swing()
+
+    def anticipation(self, current: float, resistance: float) -> float:
+        """The part of this step's fall in voltage that counts at once. `resistance` is the cell's ohmic one.
+
+        The voltage is that at the start of a step, before the surfaces move. If a loop picks the current
+        from it, as a voltage hold does, the scheme is explicit, and it diverges where one step moves the
+        potentials more than the resistance does. There, and only there, this term makes it implicit.
+        """
+        if not self.regulated or current == self.last_current:
+            return 0.0
+        before, salt = self.last_current, self.electrolyte_concentration
+        anode_swing, cathode_swing = MARGIN * self.anode.swing(), MARGIN * self.cathode_swing()
+        anode, cathode = self.anode.resistances(before, anode_swing), self.cathode.resistances(-before, cathode_swing)
+        prompt, delayed = resistance + anode[0] + cathode[0], anode[1] + cathode[1]
+        if delayed <= prompt:
+            return 0.0
+        early = (1 - prompt / delayed) * (current - before)
+        return self.anode.rise(-early * anode_swing, before, salt) - self.cathode.rise(
+            early * cathode_swing, -before, salt
+        )
 
     def check_surfaces(self) -> None:
         anode, cathode = mean(self.anode.surface), mean(self.cathode.surface)
@@ -167,4 +195,4 @@ class CountedCell(Cell):
         """One step of the cell's current and of the anode's mean side current, which takes lithium for good."""
         lost = side_current * self.anode.volume
         self.soc += self.soc_change((current - lost) / self.anode.surface_area)
-        self.n_li += lost * self.dt / self.faraday_constant
+        self.n_li += lost * self.anode.dt / self.faraday_constant

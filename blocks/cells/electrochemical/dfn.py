@@ -8,6 +8,9 @@ from .electrolyte import Electrolyte
 from .numerics import mean, spread
 from .porous import PorousElectrode
 
+MOST_PARTS = 1000
+COLLAPSE = 2.0  # V
+
 
 class DFN(CountedCell):
     """The pseudo-two-dimensional model: rows of particles in porous electrodes, and the electrolyte between them.
@@ -22,6 +25,7 @@ class DFN(CountedCell):
 
     particles: int = param(50, "in each electrode; the separator has half as many volumes", at_least=1, at_most=2000)
     density: float = scratch()
+    drawn: float = scratch()
     anode: PorousElectrode  # pyright: ignore[reportIncompatibleVariableOverride]
     cathode: PorousElectrode  # pyright: ignore[reportIncompatibleVariableOverride]
 
@@ -36,7 +40,7 @@ class DFN(CountedCell):
 
     def solve(self, current: Amperes, side_current: Vector) -> None:
         self.refresh()
-        self.density = current / self.area
+        self.drawn, self.density = current, current / self.area
         anode, cathode = self.bulks()
         spread(side_current, 1 / self.anode.specific_area, self.anode.side)
         self.electrolyte.conduct(self.electrolyte_conductivity.scale)
@@ -45,20 +49,26 @@ class DFN(CountedCell):
 
     def check(self) -> None:
         self.check_surfaces()
-        c, slack = self.electrolyte.concentration, -0.01 * self.electrolyte_concentration
-        if c[0] < slack:
-            raise OutOfRange("the electrolyte in its anode has run out of salt. Charge more slowly, or shorten dt.")
-        if c[len(c) - 1] < slack:
-            raise OutOfRange("the electrolyte in its cathode has run out of salt. Draw less current, or shorten dt.")
+        # Part of an electrode may run dry while the rest carries the current. The end is when the voltage gives way.
+        salt, scarce = self.electrolyte.salt, 0.01 * self.electrolyte_concentration
+        if min(salt[0], salt[len(salt) - 1]) < scarce and abs(self.voltage() - self.open_circuit_voltage()) > COLLAPSE:
+            if salt[0] < scarce:
+                raise OutOfRange("the electrolyte in its anode has run out of salt. Charge more slowly.")
+            raise OutOfRange("the electrolyte in its cathode has run out of salt. Draw less current.")
 
     @output
     def voltage(self) -> Volts:
         """From the anode's collector through its last particle, the separator and the cathode's first, (2.31)."""
         anode, cathode, electrolyte, last = self.anode, self.cathode, self.electrolyte, len(self.anode.surface) - 1
+        separator = 0.0
         voltage = cathode.potential[0] - anode.potential[last] - self.film_resistance * anode.reaction[last]
         for f in range(last + 1, cathode.first + 1):
-            voltage += electrolyte.push[f] - electrolyte.resistance[f] * self.density
-        return voltage - anode.solid_drop(self.density) - cathode.solid_drop(self.density)
+            voltage += electrolyte.push[f]
+            separator += electrolyte.resistance[f]
+        voltage -= separator * self.density + anode.solid_drop(self.density) + cathode.solid_drop(self.density)
+        return voltage - self.anticipation(
+            self.drawn, separator / self.area + self.film_resistance / anode.surface_area
+        )
 
     @output
     def anode_bulk_profile(self) -> Annotated[Vector, "1"]:
@@ -88,7 +98,28 @@ class DFN(CountedCell):
         return potential
 
     def update(self, current: Amperes, side_current: Vector) -> None:
-        self.anode.advance(self.electrolyte)
-        self.cathode.advance(self.electrolyte)
-        self.electrolyte.advance(self.electrolyte_diffusivity.scale)  # pyright: ignore[reportOptionalMemberAccess]
-        self.count_lithium(current, mean(side_current))
+        """One step, which is taken in parts only where the electrolyte is running out of salt."""
+        anode, cathode, electrolyte = self.anode, self.cathode, self.electrolyte
+        left = self.dt
+        while left > 0:
+            if left < self.dt:
+                self.solve(current, side_current)
+            electrolyte.diffuse(self.electrolyte_diffusivity.scale)  # pyright: ignore[reportOptionalMemberAccess]
+            anode.release(electrolyte)
+            cathode.release(electrolyte)
+            part = min(max(electrolyte.safe_step(left), self.dt / MOST_PARTS), left)
+            self.take_steps_of(part)
+            anode.look_ahead(electrolyte)
+            cathode.look_ahead(electrolyte)
+            anode.advance()
+            cathode.advance()
+            electrolyte.advance(part)
+            self.count_lithium(current, mean(side_current))
+            left = left - part if left - part > 1e-9 * self.dt else 0.0
+        self.take_steps_of(self.dt)
+        self.last_current = current
+
+    def take_steps_of(self, dt: float) -> None:
+        if dt != self.anode.dt:
+            self.anode.discretise(dt)
+            self.cathode.discretise(dt)

@@ -5,9 +5,11 @@ import numpy as np
 from ....graph import Part, Vector, scratch, state
 from .numerics import Ladder
 from .parameters import CellParameters
-from .splines import Spline, transport_table
+from .splines import Spline, SplineRow, transport_table
 
-TRACE = 1e-6  # The least share of its value at rest that a concentration or a property is taken to have.
+DILUTE = 1e-4  # Below this share of the concentration at rest, ln(c) goes on in a straight line.
+TRACE = 1e-6  # The least share of its value at rest that a property is taken to have.
+DRAWDOWN = 0.2  # The most of its salt that a volume may lose in one step.
 
 
 class Electrolyte(Part):
@@ -28,46 +30,66 @@ class Electrolyte(Part):
         assert cell.electrolyte_diffusivity and cell.transference is not None
         thickness, porosity, efficiency = np.repeat(cell.layers(), counts, axis=0).T
         width, at_rest = thickness / np.repeat(counts, counts), cell.electrolyte_concentration
+        count = len(width)
         halves = width / (2 * efficiency)
         self.paths = np.concatenate([[0.0], halves[:-1] + halves[1:]])
         self.conductivity = cell.at_rest("electrolyte_conductivity", cell.electrolyte_conduction_energy)
         self.diffusivity = cell.at_rest("electrolyte_diffusivity", cell.electrolyte_diffusion_energy)
-        self.conduction = Spline(*transport_table(cell.electrolyte_conductivity.function, at_rest))
-        self.diffusion = Spline(*transport_table(cell.electrolyte_diffusivity.function, at_rest))
+        self.conduction = SplineRow(Spline(*transport_table(cell.electrolyte_conductivity.function, at_rest)), count)
+        self.diffusion = SplineRow(Spline(*transport_table(cell.electrolyte_diffusivity.function, at_rest)), count)
         self.diffusion_varies = cell.electrolyte_diffusivity.constant is None
         self.push_per_log = cell.thermal_voltage * (1 - cell.transference)
         self.salt_per_charge = (1 - cell.transference) / cell.faraday_constant
-        self.trace = TRACE * at_rest
+        self.dilute = DILUTE * at_rest
+        self.pores = porosity * width
+        self.openings = np.concatenate([[0.0], self.diffusivity / self.paths[1:]])
 
-        count = len(width)
         self.concentration, self.salt = np.full(count, at_rest), np.zeros(count)
         self.resistance, self.push = np.zeros(count), np.zeros(count)
         self.conducts, self.diffuses = np.ones(count), np.ones(count)
-        self.released = np.zeros(count)
+        self.faces, self.slopes = np.zeros(count), np.zeros(count)
+        self.flux, self.inflow = np.zeros(count + 1), np.zeros(count)
         self.balance = Ladder(count)
-        self.balance.shunts[1 : count + 1] = porosity * width / cell.dt
 
     def conduct(self, scale: float) -> None:
         """Find each face's resistance and push. `scale` multiplies the conductivity."""
-        salt = self.salt
-        for k in range(len(salt)):
-            salt[k] = max(self.concentration[k], self.trace)
-        for f in range(1, len(salt)):
-            self.conducts[f] = self.conduction.value_and_slope((salt[f - 1] + salt[f]) / 2)[0]
-        for f in range(1, len(salt)):
-            self.resistance[f] = self.paths[f] / (self.conductivity * max(scale * self.conducts[f], TRACE))
-            self.push[f] = self.push_per_log * 2 * (salt[f] - salt[f - 1]) / (salt[f] + salt[f - 1])
+        c, salt, dilute = self.concentration, self.salt, self.dilute
+        conductivity, push_per_log = self.conductivity, self.push_per_log
+        for k in range(len(c)):
+            salt[k] = max(c[k], dilute)
+        for f in range(1, len(c)):
+            self.faces[f] = (salt[f - 1] + salt[f]) / 2
+        self.conduction.read_row(self.faces, self.conducts, self.slopes)
+        for f in range(1, len(c)):
+            self.resistance[f] = self.paths[f] / (conductivity * max(scale * self.conducts[f], TRACE))
+            self.push[f] = push_per_log * (c[f] - c[f - 1]) / self.faces[f]
 
-    def advance(self, scale: float) -> None:
-        """One backward Euler step of (2.2), with the current `released` into each volume, in A/m²."""
+    def diffuse(self, scale: float) -> None:
+        """Set `inflow` to the salt that diffuses into each volume, (2.2). `scale` multiplies the diffusivity."""
         c, links = self.concentration, self.balance.links
         if self.diffusion_varies:
-            for f in range(1, len(c)):
-                self.diffuses[f] = self.diffusion.value_and_slope((c[f - 1] + c[f]) / 2)[0]
+            self.diffusion.read_row(self.faces, self.diffuses, self.slopes)
         for f in range(1, len(c)):
-            links[f] = self.diffusivity * max(scale * self.diffuses[f], TRACE) / self.paths[f]
+            links[f] = max(scale * self.diffuses[f], TRACE) * self.openings[f]
+            self.flux[f] = links[f] * (c[f - 1] - c[f])
         for k in range(len(c)):
-            self.balance.sources[k + 1] = self.balance.shunts[k + 1] * c[k] + self.salt_per_charge * self.released[k]
+            self.inflow[k] = self.flux[k] - self.flux[k + 1]
+
+    def safe_step(self, dt: float) -> float:
+        """`dt`, or less if a volume would lose too much of its salt in that time."""
+        at_risk = 0
+        for k in range(len(self.inflow)):
+            at_risk += -self.inflow[k] * dt > DRAWDOWN * self.pores[k] * self.salt[k]
+        for k in range(len(self.inflow) if at_risk else 0):
+            if self.inflow[k] < 0:
+                dt = min(dt, -DRAWDOWN * self.pores[k] * self.salt[k] / self.inflow[k])
+        return dt
+
+    def advance(self, dt: float) -> None:
+        """One step by backward Euler."""
+        rate = 1 / dt
+        for k in range(len(self.inflow)):
+            self.balance.shunts[k + 1], self.balance.sources[k + 1] = self.pores[k] * rate, self.inflow[k]
         self.balance.settle()
-        for k in range(len(c)):
-            c[k] = self.balance.x[k + 1]
+        for k in range(len(self.inflow)):
+            self.concentration[k] += self.balance.x[k + 1]

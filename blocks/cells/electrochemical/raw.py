@@ -57,6 +57,9 @@ class Raw(SingleParticle):
         anode.modes, cathode.modes = np.zeros((0, 1)), np.zeros((0, 1))  # The raw particles hold the state.
         return anode, cathode
 
+    def looped(self, inputs: frozenset[str]) -> None:
+        """Its surfaces answer to the present current, so it is implicit already."""
+
     @output
     def soc(self) -> Fraction:
         return (self.n.bulk() - self.anode_empty) / (self.anode_full - self.anode_empty)

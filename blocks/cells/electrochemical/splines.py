@@ -26,12 +26,45 @@ class Spline(Part):
         self.density = (self.last - 1) / (highest - lowest)
 
     def value_and_slope(self, x: float) -> tuple[float, float]:
-        position = (x - self.lowest) * self.density + 1
-        above_zero = position if position > 0 else 0.0  # A NaN fails the test, and so is never an index.
-        piece = int(above_zero if above_zero < self.last else self.last)
-        t = position - piece
-        a, b, c, d = self.cubics[piece, 0], self.cubics[piece, 1], self.cubics[piece, 2], self.cubics[piece, 3]
-        return a + t * (b + t * (c + t * d)), (b + t * (2 * c + t * 3 * d)) * self.density
+        piece, t = _locate(x, self.lowest, self.density, self.last)
+        row = self.cubics[int(piece)]
+        return _cubic(row[0], row[1], row[2], row[3], t, self.density)
+
+
+class SplineRow(Spline):
+    """A Spline that is read at a row of points. Each keeps its cubic until it moves on, so the loops vectorise."""
+
+    def __init__(self, spline: Spline, count: int) -> None:
+        super().__init__(spline.lowest, spline.highest, spline.cubics)
+        self.pieces, self.kept_pieces, self.offsets = np.zeros(count), np.full(count, -1.0), np.zeros(count)
+        self.kept = np.zeros((4, count))
+
+    def read_row(self, x: Vector, values: Vector, slopes: Vector) -> None:
+        lowest, density, last, kept = self.lowest, self.density, self.last, self.kept
+        moved = 0
+        for k in range(len(self.pieces)):
+            self.pieces[k], self.offsets[k] = _locate(x[k], lowest, density, last)
+            moved += self.pieces[k] != self.kept_pieces[k]
+        if moved:
+            for k in range(len(self.pieces)):
+                if self.pieces[k] != self.kept_pieces[k]:
+                    self.kept_pieces[k] = self.pieces[k]
+                    for power in range(4):
+                        kept[power, k] = self.cubics[int(self.pieces[k]), power]
+        for k in range(len(self.pieces)):
+            values[k], slopes[k] = _cubic(kept[0, k], kept[1, k], kept[2, k], kept[3, k], self.offsets[k], density)
+
+
+def _locate(x: float, lowest: float, density: float, last: float) -> tuple[float, float]:
+    """The piece that x lies in, and how far along it."""
+    position = (x - lowest) * density + 1
+    above_zero = position if position > 0 else 0.0  # A NaN fails the test, and so is never an index.
+    piece = float(int(above_zero if above_zero < last else last))
+    return piece, position - piece
+
+
+def _cubic(a: float, b: float, c: float, d: float, t: float, density: float) -> tuple[float, float]:
+    return a + t * (b + t * (c + t * d)), (b + t * (2 * c + t * 3 * d)) * density
 
 
 def _cubics(values: Vector, steepest_end: float | None = None) -> Matrix:

@@ -54,13 +54,15 @@ class SingleParticle(Cell):
     def check(self) -> None:
         self.check_surfaces()
 
-    def ionic_current(self) -> float:
-        return self.drawn / max(self.electrolyte_conductivity.scale, TINY)
+    def ionic_share(self) -> float:
+        """The electrolyte's resistance, as a share of that at the start."""
+        return 1 / max(self.electrolyte_conductivity.scale, TINY)
 
     @output
     def voltage(self) -> Volts:
         # (2.48). With a side reaction it is (2.73), where the anode's potential is printed with the wrong sign.
-        losses = self.anode.reaction[0] * self.film_resistance + self.ionic_current() * self.resistance
+        ohms = self.film_resistance / self.anode.surface_area + self.ionic_share() * self.resistance
+        losses = ohms * self.drawn + self.anticipation(self.drawn, ohms)
         return self.cathode.potential[0] - self.anode.potential[0] - losses
 
     @output
@@ -82,7 +84,7 @@ class SingleParticle(Cell):
 
     @output
     def electrolyte_potential_profile(self) -> Annotated[Vector, "V"]:
-        return spread(self.drops, -self.ionic_current(), self.across)
+        return spread(self.drops, -self.ionic_share() * self.drawn, self.across)
 
 
 class SPM(SingleParticle, CountedCell):
@@ -109,6 +111,7 @@ class SPM(SingleParticle, CountedCell):
         self.anode.diffuse(self.anode.reaction[0] - side / self.anode.specific_area)
         self.cathode.diffuse(self.cathode.reaction[0])
         self.count_lithium(current, side)
+        self.last_current = current
 
 
 class Reduced(SingleParticle):
@@ -157,6 +160,10 @@ class ReducedSPM(Reduced):
         anode = self.anode.surface_of(self.anode_at(self.soc))
         return anode, self.cathode_with(self.lithium(), anode)
 
-    def update(self) -> None:
+    def cathode_swing(self) -> float:
+        return self.anode.swing() * self.anode.sites / self.cathode.sites
+
+    def update(self, current: Amperes) -> None:
+        self.last_current = current
         self.anode.diffuse(self.anode.reaction[0])
         self.soc += self.soc_change(self.anode.reaction[0])
