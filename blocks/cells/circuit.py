@@ -2,16 +2,36 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ...graph import AmpereHours, Amperes, Block, Fraction, InputError, OutOfRange, Vector, Volts, output, param, state
+from ...graph import (
+    AmpereHours,
+    Amperes,
+    Block,
+    Fraction,
+    InputError,
+    Ohms,
+    OutOfRange,
+    Vector,
+    Volts,
+    output,
+    param,
+    state,
+)
+from ...graph.block.matrices import clip
 from ...graph.block.settings import split_number
 from .curves import Curve, VoltageCurve
 from .files import read_cell
 
 CELL = "a cell file, or a bundled cell's name; its values are the defaults of the other parameters"
+
+
+SLOW_TIME = 2000.0
+"""For how many seconds a model's lasting errors last."""
+FAST_TIME = 100.0
+"""And the rest of its error. A filter must not count the rows within this time as separate evidence."""
 
 
 class Rated(Block):
@@ -68,7 +88,11 @@ class Circuit(CoulombCounter):
 
     Each step is exact for a held current. Resistances, time constants and hysteresis are numbers, or
     tables such as {soc: [0, 0.5, 1], values: [...]}. Each has a live multiplier, such as `r0_scale`.
-    The hysteresis model is the one-state model of Plett (2004).
+    The hysteresis model is the one-state model of Plett (2004). With the linear law, h' = hysteresis_rate soc'
+    between -1 and 1, so that a brief charge in a discharge leaves no trace.
+
+    With `uncertain`, the voltage gains  slow_error offset - excess (r0 current + v1 + ...),  where `offset` and
+    `excess` are states that fade. A filter then takes a lasting error of the model for what it is, not for SOC.
     """
 
     ocv: Annotated[VoltageCurve, "V"] = param(about="a table, or a formula in soc")
@@ -78,10 +102,21 @@ class Circuit(CoulombCounter):
     c: list[Annotated[Curve, "F"]] = param(about="or else the capacitance of each", above=0, numbered=True)
     hysteresis: Annotated[Curve, "V"] = param(0.0, "half the gap between charge and discharge", at_least=0)
     hysteresis_rate: Fraction = param(0.0, "h moves 63 % of its way in 1 / rate of the capacity", at_least=0, live=True)
-    h0: Fraction = param(0.0, "1 after a long charge, -1 after a long discharge", at_least=-1, at_most=1)
+    hysteresis_law: Literal["exponential", "linear"] = param("exponential")
+    h0: Annotated[Curve, "1"] = param(
+        0.0,
+        "1 after a long charge, -1 after a long discharge; a table is read at soc0",
+        at_least=-1,
+        at_most=1,
+        live=False,
+    )
     voltage_error: Volts = param("10 mV", "the model's RMS error, which a filter takes as its default", above=0)
+    slow_error: Annotated[Curve, "V"] = param(0.0, "the part of it that lasts; 0 stands for half of it", at_least=0)
+    uncertain: bool = param(False, "for a filter's model: add two states that stand for the model's own error")
     v: Annotated[Vector, "V"] = state(numbered=True)
     h: Annotated[Vector, "1"] = state()
+    offset: Annotated[Vector, "1"] = state(about="the lasting error of the voltage, in units of slow_error")
+    excess: Annotated[Vector, "1"] = state(about="the share by which the voltage losses exceed the model's")
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -101,14 +136,38 @@ class Circuit(CoulombCounter):
         if has_gap and not self.hysteresis_rate:
             raise InputError("it has a hysteresis but no hysteresis_rate.", "Add one; 10 to 100 is usual.")
         self.v = np.zeros(len(self.r))
-        self.h = np.full(1 if self.hysteresis_rate else 0, self.h0)
+        self.h = np.full(1 if self.hysteresis_rate else 0, self.h0.at(self.soc0))
+        self.is_linear = self.hysteresis_law == "linear"
+        self.offset, self.excess = np.zeros(int(self.uncertain)), np.zeros(int(self.uncertain))
+        self.fading = math.exp(-self.dt / SLOW_TIME)
+        if self.uncertain and not (self.slow_error.constant or self.slow_error.values.any()):
+            self.slow_error.constant = self.voltage_error / 2
 
     def tuning(self) -> Mapping[str, Mapping[str, float]]:
+        if self.uncertain:
+            return self.wary_tuning()
         return {
             "soc": {"std": 0.2, "drift": 1e-5, "lower": 0.0, "upper": 1.0},
             "h": {"std": 0.3, "drift": 1e-3, "lower": -1.0, "upper": 1.0},
             **{f"v{pair + 1}": {"std": 0.01, "drift": 1e-4} for pair in range(len(self.r))},
             "voltage": {"std": self.voltage_error},
+        }
+
+    def wary_tuning(self) -> Mapping[str, Mapping[str, float]]:
+        """For a real cell, whose log may start anywhere, and which the model fits only so well."""
+        renewal = math.sqrt(2 / SLOW_TIME)  # The drift that keeps a fading state at a deviation of 1.
+        # Unless h0 is stated, lean to the discharge branch, where a cell in use spends most of its time.
+        h0 = self.h0.constant or -0.5
+        return {
+            "soc": {"std": 0.25, "drift": 5e-5, "lower": 0.0, "upper": 1.0},
+            "h": {"start": h0, "std": 0.7, "drift": 1e-3, "lower": -1.0, "upper": 1.0},
+            **{  # A pair may start with what a current of C/2 leaves in it.
+                f"v{pair}": {"std": resistance.at(0.5) * self.capacity / 2, "drift": self.voltage_error / 100}
+                for pair, resistance in enumerate(self.r, 1)
+            },
+            "offset": {"std": 2.0, "drift": 2.0 * renewal},  # A new log is fitted less well than the old ones.
+            "excess": {"std": 0.1, "drift": 0.1 * renewal},
+            "voltage": {"std": self.voltage_error * math.sqrt(max(FAST_TIME / self.dt, 1))},
         }
 
     def check(self) -> None:
@@ -123,12 +182,19 @@ class Circuit(CoulombCounter):
         return self.ocv.at(self.soc)
 
     @output
+    def series_resistance(self) -> Ohms:
+        return self.r0.at(self.soc) * (1 + self.excess[0] if len(self.excess) else 1.0)
+
+    @output
     def voltage(self, current: Amperes) -> Volts:
-        voltage = self.ocv.at(self.soc) - self.r0.at(self.soc) * current
+        loss = self.r0.at(self.soc) * current
         for pair in range(len(self.v)):
-            voltage -= self.v[pair]
+            loss += self.v[pair]
+        voltage = self.ocv.at(self.soc) - loss
         if len(self.h):
             voltage += self.hysteresis.at(self.soc) * self.h[0]
+        if len(self.offset):
+            voltage += self.slow_error.at(self.soc) * self.offset[0] - self.excess[0] * loss
         return voltage
 
     def update(self, current: Amperes) -> None:
@@ -138,7 +204,12 @@ class Circuit(CoulombCounter):
             decay = math.exp(-self.dt / tau) if tau > 0 else 0.0
             self.v[pair] = decay * self.v[pair] + (1 - decay) * resistance * current
         drawn = self.drawn(current)
-        if len(self.h):
+        if len(self.h) and self.is_linear:
+            self.h[0] = clip(self.h[0] - self.hysteresis_rate * drawn, -1.0, 1.0)
+        elif len(self.h):
             decay = math.exp(-abs(self.hysteresis_rate * drawn))
             self.h[0] = decay * self.h[0] - math.copysign(1 - decay, current)
+        if len(self.offset):
+            self.offset[0] *= self.fading
+            self.excess[0] *= self.fading
         self.soc -= drawn

@@ -4,10 +4,11 @@ import numpy as np
 
 from ...graph import Vector, param
 from ...graph.block.matrices import copy
-from .model_filter import ADVANCE, OBSERVE, ModelFilter
+from .bank import Splittable
+from .model_filter import ADVANCE, OBSERVE
 
 
-class EKF(ModelFilter):
+class EKF(Splittable):
     """The extended Kalman filter, over any model, which it linearises at each step.
 
     x = x⁻ + K (y - h(x⁻, u)),  K = P H' / (H P H' + R),  then  x⁻ = f(x, u),  P = F P F' + Q

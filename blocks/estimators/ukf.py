@@ -6,10 +6,11 @@ import numpy as np
 
 from ...graph import InputError, Matrix, Vector, param
 from ...graph.block.matrices import add_symmetric, cholesky, clip, copy_matrix, dot, matmul
-from .model_filter import ADVANCE, OBSERVE, ModelFilter
+from .bank import Splittable
+from .model_filter import ADVANCE, OBSERVE
 
 
-class UKF(ModelFilter):
+class UKF(Splittable):
     """The unscented Kalman filter, over any model, which it tries at 2n + 1 points around the estimate.
 
     points = x ± alpha sqrt(n + kappa) columns of sqrt(P)   (Julier and Uhlmann, 1997; weights of van der Merwe)
@@ -103,7 +104,7 @@ class UKF(ModelFilter):
         for i in range(len(left)):
             for j in range(len(left)):
                 left[i, j] = self.root[i, j] - left[i, j]
-        covariance.combine(left, left, self.noise)
+        covariance.correct_from_root(left, self.noise)
 
     def update(self, u: Vector) -> None:
         covariance = self.covariance

@@ -1,6 +1,7 @@
 """The block that plays a log into a diagram."""
 
 import logging
+from contextvars import ContextVar
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,13 @@ from ...graph.block.units import Unit, parse_unit
 from ...graph.errors import Place
 from ...graph.files.spec import find_file
 from .measurements import Measurements
+from .report import at_line
 
 _OPTIONS = ("columns", "units", "sign", "sheet", "decimal", "encoding", "delimiter", "header", "dates")
 _OVERRIDE = "overrides what the reader works out; see `battflow log`"
 
 log = logging.getLogger("battflow")
+_simulating = ContextVar("simulating", default=False)
 
 
 @lru_cache(maxsize=4)
@@ -78,11 +81,19 @@ class Log(Block):
     def simulated(self) -> Measurements:
         if self.simulate is None or "diagram" not in read_options(self.simulate, ["diagram", "set"], "simulate"):
             raise InputError("it has no file to read.", "Add file: my_log.csv.")
+        if _simulating.get():
+            raise InputError("a diagram that makes a simulated log cannot simulate one itself.", "Give it a file.")
         source, settings = self.simulate["diagram"], self.simulate.get("set")
+        if not isinstance(settings, dict | None):
+            raise InputError("simulate: set should be a mapping.", "Write set: {name: value, ...}.")
         diagram = load(find_file(read_path(source), str(source)))
-        if "simulate" in repr(diagram.spec.get("blocks")).replace("simulated", ""):
-            raise InputError("the diagram that it simulates has a simulated log of its own.", "Give that one a file.")
-        result = diagram.run(settings if isinstance(settings, dict) else None, engine="python")
+        outer = _simulating.set(True)
+        try:
+            result = diagram.run(settings, engine="python")
+        finally:
+            _simulating.reset(outer)
+        if not result.plan.root.outputs:
+            raise InputError(f"{source} has no outputs to play.", "List them: outputs: {current: ..., voltage: ...}.")
         log.warning("No log was given, so this run uses a simulated one: %s.", result.plan.title or source)
         names = list(result.plan.root.outputs)
         columns = {name: np.array(result[name], float) for name in names}
@@ -94,7 +105,8 @@ class Log(Block):
         return {"row": {name: Port(_unit(self.measurements.units[name])) for name in self.measurements.columns}}
 
     def setup(self) -> None:
-        rows = np.column_stack(list(self.measurements.resample(self.dt).values()))
+        with at_line(None, self.file):
+            rows = np.column_stack(list(self.measurements.resample(self.dt).values()))
         self.samples = rows[round(min(self.start / self.dt, len(rows))) :]
         if not len(self.samples):
             cause = f"it is to start at {self.start:g} s, and the log lasts {(len(rows) - 1) * self.dt:g} s."

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...graph.errors import InputError
+from ...graph.plan.network import CONTROLS
 from .elapsed import Elapsed, elapsed_time
 from .formats import read_table
 from .measurements import Measurements
@@ -168,7 +169,7 @@ def _add_other_columns(
     is_cell_log = len(signals) == 2
     used = {time, table.roles.get("current"), table.roles.get("voltage")}
     headers = table.layout.headers
-    taken = {"time", "current", "voltage"}
+    taken = {"time", "current", "voltage", *CONTROLS}  # Every block has those inputs.
     # A column that is called just "Temperature" has the first claim on that name.
     names = {}
     for i in sorted(table.numbers.keys() - used, key=lambda i: (headers[i].key != "temperature", i)):

@@ -2,8 +2,10 @@ format: 1
 title: State of charge from a log
 about: >
   A Kalman filter estimates SOC from a log of current and voltage, from a first guess that may be far off.
-  Beside it runs a coulomb count that starts at `true_soc0`. That count, and so `soc_error`, is right
-  only if you know where the log starts. With no `log`, it runs on a simulated one.
+  Its tuning comes from the cell file, and its band is two standard deviations each way.
+  Beside it runs a coulomb count that starts at `true_soc0`, which the filter never sees. That count, and so
+  `soc_error` and `within_band`, is right only if you know where the log starts.
+  With no `log`, it runs on a simulated one.
 dt: 1 s
 
 parameters:
@@ -19,13 +21,18 @@ blocks:
     simulate: {diagram: ../parts/simulated_log.yaml, set: {cell: $cell}}
   filter:
     type: EKF
-    model: {type: Circuit, cell: $cell, soc0: $soc_guess}
+    model: {type: Circuit, cell: $cell, soc0: $soc_guess, uncertain: true}
     measure: {voltage: {}}
+    split: {soc: 21}  # A lone filter can settle on the wrong plateau of a flat cell.
   reference: {type: CoulombCounter, cell: $cell, soc0: $true_soc0}
+  inside: {type: Formula, expression: 1 if abs(estimate - truth) <= 2 * std else 0}
 
 wires:
   - measured.current -> filter.current, reference
   - measured.voltage -> filter.voltage
+  - filter.soc -> inside.estimate
+  - filter.soc_std -> inside.std
+  - reference -> inside.truth
 
 plots:
   - {signals: [filter.soc, reference.soc], band: filter.soc_std, unit: "%"}
@@ -34,4 +41,9 @@ plots:
 
 metrics:
   final_soc: {of: filter.soc, unit: "%"}
+  final_soc_std: {of: filter.soc_std, unit: "%"}
   soc_error: {of: filter.soc, minus: reference.soc, reduce: rms, after: 600 s, unit: "%"}
+  within_band: {of: inside, reduce: mean, after: 600 s, unit: "%"}
+
+cases:
+  far_guess: {set: {soc_guess: 0.3}, expect: {soc_error: {below: 1 %}, within_band: {above: 95 %}}}
