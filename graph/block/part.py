@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, ClassVar, Self, TypeVar, get_type_hints
+from typing import Any, ClassVar, Self, TypeVar, get_origin, get_type_hints
 
 import numpy as np
 
@@ -85,15 +85,26 @@ def parts_of(part: Part, path: Path = ()) -> Iterator[tuple[Path, Part]]:
                 yield from parts_of(item, (*path, name, index))
 
 
+_UNCHANGING = (float, int, str, type(None))
+
+
+@cache
+def _kept(cls: type[Part]) -> frozenset[str]:
+    """The attributes that copies share: tables, and parameters that are mappings."""
+    mappings = {name for name, note in annotations(cls).items() if get_origin(note.type) is dict}
+    fields = {name for name, f in cls.fields.items() if f.role == "table" or (f.role == "param" and name in mappings)}
+    return frozenset({*cls.shared, *fields})
+
+
 def clone(value: T) -> T:
     """A copy that shares nothing that a run can change."""
-    if isinstance(value, float | int | str | None):
+    if isinstance(value, _UNCHANGING):
         return value
     if isinstance(value, Part):
         twin = object.__new__(type(value))
+        kept = _kept(type(value))
         for name, item in vars(value).items():
-            shared = role_of(value, name) == "table" or name in value.shared
-            object.__setattr__(twin, name, item if shared else clone(item))
+            object.__setattr__(twin, name, item if name in kept or isinstance(item, _UNCHANGING) else clone(item))
         return twin
     if isinstance(value, np.ndarray):
         return value.copy()

@@ -4,6 +4,7 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 
@@ -125,6 +126,9 @@ def read_options(value: Any, allowed: list[str], what: str) -> Mapping[str, Any]
 
 
 def check_range(value: Any, field: Field) -> None:
+    lowest, highest = field.bounds
+    if (lowest <= value <= highest) if np.isscalar(value) else (lowest <= value.min() and value.max() <= highest):
+        return
     limits = [
         ("above", field.above, np.greater),
         ("below", field.below, np.less),
@@ -164,11 +168,13 @@ def read_setting(value: Any, annotation: Annotation, field: Field, vectors: bool
     return readers[kind](value) if kind in readers else value
 
 
+@cache
 def element_of(annotation: Annotation) -> Annotation:
     """The type of the items of a `list[...]`."""
     return Annotation.of(get_args(annotation.type)[0])
 
 
+@lru_cache(maxsize=1024)
 def split_number(name: str) -> tuple[str, int]:
     """`tau2` is ("tau", 2). A name with no number from 1 up has the number 0."""
     match = re.fullmatch(r"(.*\D)([1-9][0-9]{0,3})", name)

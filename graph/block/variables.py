@@ -47,7 +47,8 @@ class Variable:
 
     def under(self, *prefix: str | int) -> "Variable":
         """The same variable, as reached from a part that holds this one's block."""
-        return replace(self, slots=tuple(Slot((*prefix, *slot.path), slot.shape) for slot in self.slots))
+        slots = tuple(Slot((*prefix, *slot.path), slot.shape) for slot in self.slots)
+        return Variable(slots, self.start, self.unit, self.lower, self.upper, self.counts)
 
     def assign(self, owner: Any, values: Sequence[float] | Vector) -> None:
         """Give it new values in `owner`, the object that its slots start from."""
@@ -75,7 +76,8 @@ def _variable(
     block: Part, path: Path, unit: Unit | None, lower: float = -math.inf, upper: float = math.inf
 ) -> Variable:
     value = follow(block, path)
-    return Variable((Slot(path, np.shape(value)),), np.array(value, dtype=float).ravel(), unit, lower, upper)
+    array = np.array(value, dtype=float)
+    return Variable((Slot(path, array.shape),), array.ravel(), unit, lower, upper)
 
 
 def knobs(block: Block, common: Unit | None = None) -> dict[str, Variable]:

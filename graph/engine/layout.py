@@ -171,8 +171,8 @@ def pack(part: Any, layout: Layout, memory: np.ndarray, names: Iterable[str]) ->
             if len(items) != math.prod(member.shape) or any(type(item) is not inner.cls for item in items):
                 raise Restructured
             for index, item in enumerate(items):
-                for name, field in inner.members.items():
-                    write(getattr(item, name, None), field, start + index * inner.words + field.offset)
+                for name, own in inner.members.items():
+                    write(getattr(item, name, None), own, start + index * inner.words + own.offset)
         elif member.kind == "constant":
             if value != member.constant:
                 raise Restructured

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +28,12 @@ def read_yaml(path: Path) -> Any:
     return parse_yaml(read_text(path, MAX_BYTES), Place(path))
 
 
+@lru_cache(maxsize=64)  # A study reads the same cell and subsystem files for every run.
 def parse_yaml(text: str, origin: Place) -> Any:
-    """The data in a YAML text. `origin` is its file, or a label for text from elsewhere."""
+    """The data in a YAML text. `origin` is its file, or a label for text from elsewhere.
+
+    Callers share the result, and copy what they change.
+    """
     # Web pages and word processors put no-break spaces where YAML needs real ones.
     text = re.sub(r"(?m)^[ \xa0-]+|(?<=[:,])\xa0", lambda match: match[0].replace("\xa0", " "), text)
     try:

@@ -1,6 +1,7 @@
 """A Spec: a diagram as plain data, with the outline of a diagram file checked."""
 
 from collections.abc import Mapping
+from functools import cache
 from importlib import resources
 from os.path import isdir, isfile  # Unlike Path's methods, these never raise on an odd name.
 from pathlib import Path
@@ -72,6 +73,7 @@ def check_name(name: Any) -> None:
         raise InputError(f"{shown(name)} cannot be a name.", "Use letters, digits and _, and start with a letter.")
 
 
+@cache
 def bundled_folder() -> Path:
     return Path(str(resources.files("battflow.diagrams")))
 

@@ -21,6 +21,7 @@ def test_math(engine):
     one, two, both = {"u": "a"}, {"u1": "a", "u2": "b"}, {"u": "ab"}
     table = {"breakpoints": [0, 1, 1.5, 2], "values": [0, 2, 2, 4]}
     held = np.interp(A, *table.values())
+    beyond = 2 * A.clip(max=0) + 4 * (A - 2).clip(0)
     matrix = np.array([[1, 2], [3, 4], [5, 6]])
     cases = {
         "matrix": ("Gain", {"gain": matrix.tolist()}, both, np.c_[A, B] @ matrix.T),
@@ -30,7 +31,7 @@ def test_math(engine):
         "formula": ("Formula", {"expression": "p^2 * sin(q) if q > 0 else abs(p)"}, {"p": "a", "q": "b"},
                     np.where(B > 0, A**2 * np.sin(B), abs(A))),
         "held": ("Lookup", table, one, held),
-        "extended": ("Lookup", {**table, "outside": "extrapolate"}, one, held + 2 * A.clip(max=0) + 4 * (A - 2).clip(0)),
+        "extended": ("Lookup", {**table, "outside": "extrapolate"}, one, held + beyond),
         "least": ("Min", {}, two, np.minimum(A, B)),
         "greatest": ("Max", {}, two, np.maximum(A, B)),
         "norm": ("Reduce", {"to": "norm"}, both, np.hypot(A, B)),

@@ -57,8 +57,8 @@ FAULTS = [
     (FILTER % ("{type: Sensor}", "y", "bias: {std: 1}"), 7, "is random", "drift"),
     (FILTER % ("{type: Integrator, dt: 1}", "y", "y: {std: 1}"), 7, "dt of its own", "filter"),
     (FILTER % ("{type: Relay}", "y", "on: {}"), 7, "not a float", "out of the model"),
-    (FILTER % (EXAMPLE, "voltage", "") + "wires:\n  - volts -> f.current, f.voltage", 9, "(V) cannot feed f.current (A)",
-     "Did you mean f.voltage?"),
+    (FILTER % (EXAMPLE, "voltage", "") + "wires:\n  - volts -> f.current, f.voltage", 9,
+     "(V) cannot feed f.current (A)", "Did you mean f.voltage?"),
 ]  # fmt: skip
 
 
