@@ -130,7 +130,7 @@ def _charts(run: Run, watched: tuple[str, ...], clock: Clock) -> dict[tuple[Any,
 def _plain(value: Any) -> Any:
     """Data for JSON, which has no NaN or infinity."""
     if isinstance(value, np.ndarray):
-        return value.tolist() if np.isfinite(value).all() else np.where(np.isfinite(value), value, None).tolist()
+        return value.tolist() if np.isfinite(value).all() else _plain(value.tolist())
     if is_dataclass(value):
         return {name: _plain(item) for name, item in vars(value).items()}
     if isinstance(value, list | tuple):

@@ -157,7 +157,7 @@ class Session:
                 problems = error.problems
                 self._watch_files([problem.place.file for problem in problems if problem.place.file])
             except RunError as error:
-                problems = [Problem(str(error))]
+                problems = [error.args[0] if isinstance(error.args[0], Problem) else Problem(str(error))]
             except Exception as error:  # The page outlives even a fault of ours.
                 traceback.print_exc()
                 problems = [Problem(f"{type(error).__name__}: {error}", "The terminal has the details.")]
@@ -251,8 +251,6 @@ def _recording_more(plan: Plan, watched: list[str]) -> Plan:
     """The same plan, recording the watched signals and, if there is room, every other that it computes."""
     computed = sorted(plan.order.signals - set(plan.recorded), key=lambda signal: signal.name)
     size = sum(signal.type.size or 1 for signal in computed) * (100_000 if plan.steps is None else plan.steps + 1)
-    wider = replace(
+    return replace(
         plan, recorded=plan.recorded + [s for s in computed if size <= MAX_SPARE_VALUES or s.name in watched]
     )
-    wider.order = plan.order
-    return wider

@@ -22,7 +22,7 @@ from .fonts import missing_glyphs_allowed
 from .words import one_line
 
 # The layout, in inches. It is fixed, since matplotlib's own would draw everything twice.
-LEFT, WIDTH, HEIGHT = 1.0, 6.8, 1.8
+LEFT, WIDTH, HEIGHT = 1.1, 6.8, 1.8
 LEGEND_ROW, MAX_LEGEND = 0.2, 16
 DPI = 130
 INK = "#1f2933"
@@ -105,7 +105,10 @@ def _drawable(values: np.ndarray, axis: Axis) -> np.ndarray:
 def _draw_curves(axes: Axes, chart: Chart) -> None:
     handles = []
     for curve in chart.curves:
-        style = {"drawstyle": "steps-post" if curve.steps else "default", "marker": "o" if len(curve.x) == 1 else ""}
+        style: dict[str, Any] = {
+            "drawstyle": "steps-post" if curve.steps else "default",
+            "marker": "o" if len(curve.x) == 1 else "",
+        }
         (line,) = axes.plot(_drawable(curve.x, chart.x), _drawable(curve.y, chart.y), **_stroke(curve.pen), **style)
         handle: Any = line
         if curve.band is not None:
@@ -154,7 +157,7 @@ def _dress(axes: Axes, chart: Chart, names_x: bool) -> None:
             axes.yaxis.set_minor_locator(ticker.NullLocator())
     else:
         axes.yaxis.set_major_formatter(_WholeTicks())
-        axes.locator_params(axis="y", nbins=5)
+        axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
     if chart.x.log and chart.x.range:
         axes.set_xscale("log")
     axes.autoscale_view()
@@ -166,6 +169,7 @@ def _dress(axes: Axes, chart: Chart, names_x: bool) -> None:
     if chart.y.range:
         axes.set_ylim(chart.y.range)
     axes.set_ylabel(textwrap.fill(chart.y.label, 26), size=9.5, color=INK, parse_math=False)
+    axes.yaxis.set_label_coords(-0.7 / WIDTH, 0.5)
     axes.set_xlabel(chart.x.label if names_x else "", size=9.5, color=INK, parse_math=False)
     axes.tick_params(labelsize=9, color="#9aa5b1", labelcolor=INK, labelbottom=names_x)
     axes.spines[:].set(color="#9aa5b1", zorder=1)

@@ -202,7 +202,8 @@ def test_a_signal_that_nothing_needed_is_computed_when_asked_for(serve):
 def test_a_failing_run_leaves_the_last_good_result(serve):
     client = serve()
     assert client.last_values(formula="1 / (x - x)") == [8]
-    assert "own.f" in client.until()["problems"][0]["cause"]
+    (problem,) = client.until()["problems"]
+    assert "own.f" in problem["cause"] and "type: Formula" in problem["line"]
 
 
 def test_a_port_in_use_is_refused(serve):

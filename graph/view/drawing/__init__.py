@@ -12,7 +12,9 @@ from .symbols import model_of
 
 FORMATS = ("svg", "png", "pdf")
 SMALL = 5
-"""Unless told otherwise, the outermost subsystems are open if they have at most this many blocks."""
+MAX_OPENED = 6
+PAGE_WIDTH = 1650
+"""Unless told otherwise, the outermost subsystems of up to SMALL blocks are open, as far as this width allows."""
 
 
 def draw(
@@ -39,17 +41,31 @@ def lay_out(plan: Plan, depth: int | None = None, open: Iterable[str] = (), clos
     for path in sorted((opened | closed) - set(known)):
         raise InputError(f"the diagram has no subsystem {path!r}.", suggest(path, known, "Its subsystems"))
 
-    def is_open(group: Group) -> bool:
-        if group.path in closed:
-            return False
-        if any(f"{path}.".startswith(f"{group.path}.") for path in opened):
-            return True
-        level = sum(group.path.startswith(f"{path}.") for path in known)
-        if depth is None:
-            return level == 0 and group.parent is not None and len(group.children) <= SMALL
-        return level < depth
+    if depth is None:
+        usual, drawing = _fitting_the_page(plan)
+        if not opened and not closed:
+            return drawing
+    else:
+        usual = [path for path in known if sum(path.startswith(f"{outer}.") for outer in known) < depth]
+    # What is open lies inside others, which must then be open too.
+    needed = [path for path in known if any(f"{inner}.".startswith(f"{path}.") for inner in opened)]
+    return compose(plan, {*usual, *needed} - closed)
 
-    return compose(plan, is_open)
+
+def _fitting_the_page(plan: Plan) -> tuple[list[str], Drawing]:
+    paths = [group.path for group in _worth_opening(plan.root)]
+    while (drawing := compose(plan, paths)).width > PAGE_WIDTH and paths:
+        paths.pop()
+    return paths, drawing
+
+
+def _worth_opening(root: Group) -> list[Group]:
+    """The small outermost subsystems, those that matter most first. An estimator follows what it watches."""
+    groups = [child for child in root.children.values() if isinstance(child, Group)]
+    wires = [(feed.signal.node.path, node.path) for node in root.nodes() for feed in node.feeds.values()]
+    feeding = {source.partition(".")[0] for source, sink in wires if source.partition(".")[0] != sink.partition(".")[0]}
+    small = [group for group in reversed(groups) if 1 < len(group.children) <= SMALL]
+    return sorted(small, key=lambda group: group.path not in feeding)[:MAX_OPENED]
 
 
 def subsystems(group: Group) -> Iterator[Group]:

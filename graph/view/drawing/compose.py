@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from ...errors import InputError
@@ -22,11 +22,10 @@ MAX_SPARE_OUTPUTS = 6
 BORDER = 14
 STUB = 20
 
-IsOpen = Callable[[Group], bool]
 
-
-def compose(plan: Plan, is_open: IsOpen) -> Drawing:
-    marks = _Draughtsman(plan.root, plan.order.loops, set(plan.recorded), is_open).draw(plan.root).marks
+def compose(plan: Plan, opened: Collection[str]) -> Drawing:
+    """The drawing in which the subsystems with these paths are open."""
+    marks = _Draughtsman(plan.root, plan.order.loops, set(plan.recorded), opened).draw(plan.root).marks
     if any(mark.style == "loop" for mark in marks):
         left, _, _, bottom = extent(marks)
         marks.append(Mark("line", ((left, bottom + 20), (left + 24, bottom + 20)), "loop"))
@@ -38,8 +37,8 @@ def compose(plan: Plan, is_open: IsOpen) -> Drawing:
 
 
 class _Draughtsman:
-    def __init__(self, root: Group, loops: list[Loop], recorded: set[Signal], is_open: IsOpen) -> None:
-        self.sheets, self.recorded, self.is_open = sheets_of(root, loops), recorded, is_open
+    def __init__(self, root: Group, loops: list[Loop], recorded: set[Signal], opened: Collection[str]) -> None:
+        self.sheets, self.recorded, self.opened = sheets_of(root, loops), recorded, opened
         self.count = 0
 
     def draw(self, group: Group) -> Inside:
@@ -80,9 +79,9 @@ class _Draughtsman:
     def _inside(self, child: Node | Group) -> Inside | None:
         """The drawing of an open subsystem, or of the diagram that a block takes as its model."""
         if isinstance(child, Group):
-            return self.draw(child) if self.is_open(child) else None
+            return self.draw(child) if child.path in self.opened else None
         model = model_of(child)
-        if not model or "" in model.children or not self.is_open(model):
+        if not model or "" in model.children or model.path not in self.opened:
             return None
         outputs = [Signal(node, "y") for node in model.outputs.values()]
         self.sheets |= sheets_of(model, schedule(model, outputs, ("update",)).loops)

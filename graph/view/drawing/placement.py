@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 
 from .sheets import End, Sheet
+from .straighten import Tie, straighten
 from .symbols import PITCH, Symbol
 
 GAP = 4
@@ -15,6 +17,11 @@ PADDING = 6
 """The further room above and below a block."""
 _THIN = PITCH - GAP
 _LANE = Symbol(0, _THIN, [], {"u": [(0, _THIN / 2)]}, {"y": (0, _THIN / 2)})
+
+Thing = str | tuple[End, int]
+"""A symbol by its name, or a lane by its wire's source and its column."""
+Hop = tuple[Thing, int, Thing, int]
+"""A wire from one column to the next: each end, and how far below the top of that end it is."""
 
 
 @dataclass(frozen=True)
@@ -62,57 +69,63 @@ def _open_loops(graph: nx.DiGraph) -> None:
 
 def heights_of(sheet: Sheet, symbols: Mapping[str, Symbol], column: Mapping[str, int]) -> Heights:
     """Order each column so that few wires cross, and set it so that many run straight."""
-    import pygraphviz
-
-    things: dict[str | tuple[End, int], Symbol] = {**symbols}
-    hops = {}
+    things: dict[Thing, Symbol] = {**symbols}
+    hops: dict[Hop, int] = {}
     for link in sheet.links:
         start, end = column[link.source[0]], column[link.sink[0]]
         lanes = [(link.source, between) for between in range(start + 1, end)]
         things |= dict.fromkeys(lanes, _LANE)
-        if start < end:
-            tails, heads = (
-                [link.source, *((lane, "y") for lane in lanes)],
-                [*((lane, "u") for lane in lanes), link.sink],
-            )
-            hops |= dict.fromkeys(zip(tails, heads, strict=True))
+        tails = [link.source, *((lane, "y") for lane in lanes)]
+        heads = [*((lane, "u") for lane in lanes), link.sink]
+        for (tail, out), (head, into) in zip(tails, heads, strict=True) if start < end else ():
+            leaves, arrives = things[tail].outputs[out], things[head].inputs[into]
+            # Long wires run straightest; a wire that turns into a junction anyway matters least.
+            weight = 8 if things[tail] is things[head] is _LANE else 2 if len(arrives) > 1 else 3
+            hops[tail, round(leaves[1]), head, round(arrives[0][1])] = weight
+    columns: list[list[Thing]] = [[] for _ in range(max(column.values()) + 1)]
+    for key in things:
+        columns[column[key] if isinstance(key, str) else key[1]].append(key)
 
-    # Graphviz is given numbers and sizes alone, so no name or title can mean anything to it.
-    ids = {key: f"n{number}" for number, key in enumerate(things)}
-    lines = [f"{ids[key]} [label=<{_table(symbol)}>]" for key, symbol in things.items()]
-    count = max(column.values()) + 1
-    for number in range(count):
-        members = [ids[key] for key in things if (column[key] if isinstance(key, str) else key[1]) == number]
-        lines.append(f'{{rank=same; c{number} [label="", shape=point]; {"; ".join(members)}}}')
-    lines += [f"c{number} -> c{number + 1}" for number in range(count - 1)]
-    for (tail, out), (head, into) in hops:
-        leaves, arrives = things[tail].outputs[out][1], things[head].inputs[into]
-        # Long wires run straightest; a wire that turns into a junction anyway matters least.
-        weight = 8 if things[tail] is things[head] is _LANE else 2 if len(arrives) > 1 else 3
-        lines.append(f"{ids[tail]}:p{leaves:.0f}:e -> {ids[head]}:p{arrives[0][1]:.0f}:w [weight={weight}]")
-    options = f"rankdir=LR; splines=none; nodesep={GAP / 72}; nslimit=20; node [shape=plain]"
-    graph = pygraphviz.AGraph(string=f"digraph {{{options}; {'; '.join(lines)}}}")
-    graph.layout("dot")
-    middles = {key: -float(graph.get_node(ids[key]).attr["pos"].split(",")[1]) for key in things}
-    tops = {key: round(middles[key] - symbol.height / 2) for key, symbol in things.items()}
-
-    for (tail, out), (head, into) in sorted(hops, key=lambda hop: _column(hop[1][0], column)):
-        step = tops[tail] + things[tail].outputs[out][1] - tops[head] - things[head].inputs[into][0][1]
-        tops[head] += step if abs(step) <= 2 else 0  # Graphviz rounds, which would leave a kink.
+    # The room that each takes includes its padding.
+    room = {key: symbol.height + 2 * _padding(symbol) for key, symbol in things.items()}
+    tops = {key: round(middle - room[key] / 2) for key, middle in _ask_graphviz(things, columns, hops).items()}
+    ties = [
+        Tie(tail, head, leaves + _padding(things[tail]) - arrives - _padding(things[head]), weight)
+        for (tail, leaves, head, arrives), weight in hops.items()
+    ]
+    straighten(tops, {key: height + GAP for key, height in room.items()}, columns, ties)
     return Heights(
-        {key: top for key, top in tops.items() if isinstance(key, str)},
+        {key: top + _padding(things[key]) for key, top in tops.items() if isinstance(key, str)},
         {key: top + _THIN / 2 for key, top in tops.items() if not isinstance(key, str)},
     )
 
 
-def _column(key: str | tuple[End, int], column: Mapping[str, int]) -> int:
-    return column[key] if isinstance(key, str) else key[1]
+def _ask_graphviz(things: dict[Thing, Symbol], columns: list[list[Thing]], hops: dict[Hop, int]) -> dict[Thing, float]:
+    """The height of each thing's middle. Graphviz is given numbers alone, so no name can mean anything to it."""
+    import pygraphviz
+
+    ids = {key: f"n{number}" for number, key in enumerate(things)}
+    lines = [f"{ids[key]} [label=<{_table(symbol)}>]" for key, symbol in things.items()]
+    for number, members in enumerate(columns):
+        lines.append(f'{{rank=same; c{number} [label="", shape=point]; {"; ".join(map(ids.__getitem__, members))}}}')
+    lines += [f"c{number} -> c{number + 1}" for number in range(len(columns) - 1)]
+    for (tail, leaves, head, arrives), weight in hops.items():
+        lines.append(f"{ids[tail]}:p{leaves}:e -> {ids[head]}:p{arrives}:w [weight={weight}]")
+    options = f"rankdir=LR; splines=none; nodesep={GAP / 72}; nslimit=20; node [shape=plain]"
+    graph = pygraphviz.AGraph(string=f"digraph {{{options}; {'; '.join(lines)}}}")
+    graph.layout("dot")
+    nodes: dict[Thing, Any] = {key: graph.get_node(ids[key]) for key in things}
+    return {key: -float(node.attr["pos"].split(",")[1]) for key, node in nodes.items()}
+
+
+def _padding(symbol: Symbol) -> int:
+    return PADDING if symbol.height > _THIN else 0
 
 
 def _table(symbol: Symbol) -> str:
     """An empty table as high as the symbol, with a thin row at the height of each port."""
     ports = sorted({round(y) for _, y in [*symbol.outputs.values(), *(path[0] for path in symbol.inputs.values())]})
-    padding = PADDING if symbol.height > _THIN else 0
+    padding = _padding(symbol)
     rows = []
     for above, y in pairwise([-padding, *ports, round(symbol.height) + padding + 1]):
         rows += [("", y - above - 1), (f' port="p{y}"', 1)]

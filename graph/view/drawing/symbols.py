@@ -53,7 +53,7 @@ def block_symbol(node: Node, inputs: list[str], outputs: list[str], model: Insid
     is_plain = set(inputs) == set(node.inputs)
     if node.type_name in ("Sum", "Product") and is_plain and len(inputs) <= 3:
         return _junction(node, inputs)
-    if node.type_name == "Gain" and is_plain:
+    if node.type_name == "Gain" and set(inputs) <= {"u", "gain"}:
         return _triangle(node)
     names = _signs(node) if node.type_name in ("Sum", "Product") else {}
     left = {port: (names.get(port, port), "port" if port in node.inputs else "knob") for port in inputs}
@@ -64,16 +64,21 @@ def block_symbol(node: Node, inputs: list[str], outputs: list[str], model: Insid
 def closed_symbol(group: Group, inputs: list[str], outputs: list[str]) -> Symbol:
     left = {port: (port, "knob" if port in group.controls else "port") for port in inputs}
     count = len(group.children)
-    detail = f"{count} block{'s' * (count > 1)} inside"
+    detail = f"{count} blocks inside" if count > 1 else "subsystem"
     return _box(_heading(group, [detail]), left, outputs, "closed")
 
 
 def open_symbol(group: Group, inside: Inside) -> Symbol:
     """A frame around a subsystem's own drawing."""
-    title = one_line(group.label or group.name, 60) + "".join(f", {rate}" for rate in _rate(group))
+    title = one_line(group.label or group.name, 60)
+    remark, start = (
+        ", ".join([one_line(group.name, 40)] * bool(group.label) + _rate(group)),
+        text_width(title, "name") + 18,
+    )
     top = 26 + PITCH * len(group.controls)
-    width, height = max(inside.width, text_width(title, "name") + 20), inside.height + top + 10
+    width, height = max(inside.width, start + text_width(remark, "detail") + 8), inside.height + top + 10
     marks = [Mark("box", ((0, 0), (width, height)), "frame"), label(title, 10, 15, "name", "start")]
+    marks += [label(remark, start, 16, "detail", "start")] if remark else []
     inputs: dict[str, list[Point]] = {name: [(0, top + y)] for name, y in inside.inlets.items()}
     for row, control in enumerate(group.controls):
         inputs[control] = [(0, 36 + PITCH * row)]
@@ -98,6 +103,8 @@ def _rate(element: Node | Group) -> list[str]:
 
 
 def _heading(element: Node | Group, details: list[str]) -> list[tuple[str, str]]:
+    if element.label:  # Plots and messages speak of it by its name.
+        details = [f"{one_line(element.name, 40)}: {details[0]}", *details[1:]]
     title = textwrap.wrap(one_line(element.label or element.name, 70), 26)
     return [*((line, "name") for line in title), *((line, "detail") for line in details + _rate(element))]
 
@@ -111,7 +118,9 @@ def _details(node: Node) -> list[str]:
     if value is None:
         return [node.type_name]
     text = re.sub(r"\$(?=\w)", "", getattr(value, "raw", None) or as_written(value, 6))
-    return textwrap.wrap(one_line(f"noise, std {text}" if node.type_name == "Noise" else text, 90), 32)
+    text = one_line(f"noise, std {text}" if node.type_name == "Noise" else text, 90)
+    lines = textwrap.wrap(re.sub(r"(?<=\d) (?=\w)| (?=[*/] )|(?<=[*/]) ", "\N{NO-BREAK SPACE}", text), 32)
+    return [line.replace("\N{NO-BREAK SPACE}", " ") for line in lines] or [node.type_name]
 
 
 def _signs(node: Node) -> dict[str, str]:
@@ -163,7 +172,11 @@ def _junction(node: Node, inputs: list[str]) -> Symbol:
     name, signs, r = one_line(node.label or node.name, 40), _signs(node), RADIUS
     sides = ["top", "left", "bottom"] if len(inputs) == 3 else ["left", "bottom"]
     x, y = (r + 20, r + 24) if "top" in sides else (max(r + 20, text_width(name, "detail") / 2), r + 22)
-    ends = {"left": [(x - r, y)], "bottom": [(x, y + r + 20), (x, y + r)], "top": [(x, y - r - 20), (x, y - r)]}
+    ends: dict[str, list[Point]] = {
+        "left": [(x - r, y)],
+        "bottom": [(x, y + r + 20), (x, y + r)],
+        "top": [(x, y - r - 20), (x, y - r)],
+    }
     spots = {"left": (x - r - 13, y - 9), "bottom": (x - 11, y + r + 8), "top": (x + 11, y - r - 8)}
     marks = [
         Mark("circle", ((x - r, y - r), (x + r, y + r)), "block"),
@@ -178,7 +191,7 @@ def _junction(node: Node, inputs: list[str]) -> Symbol:
 
 def _triangle(node: Node) -> Symbol:
     name, value = one_line(node.label or node.name, 40), as_written(node.settings.get("gain", 1), 6)
-    value = one_line(value) if len(value) <= 12 else "K"
+    value = "" if node.driven else one_line(value) if len(value) <= 12 else "K"
     length = max(44, 1.4 * text_width(value, "port") + 14)
     width = max(length, text_width(name, "detail"))
     left = (width - length) / 2
@@ -187,4 +200,8 @@ def _triangle(node: Node) -> Symbol:
         label(value, left + 4, 38, "port", "start"),
         label(name, width / 2, 7, "detail"),
     ]
-    return Symbol(width, 60, marks, {"u": [(left, 38)]}, {"y": (left + length, 38)})
+    symbol = Symbol(width, 60, marks, {"u": [(left, 38)]}, {"y": (left + length, 38)})
+    if node.driven:  # The wire that sets the gain comes from below.
+        symbol.inputs["gain"], symbol.height = [(left + 11, 78), (left + 11, 54.5)], 82
+        marks[1] = label("gain", left + 18, 66, "knob", "start")
+    return symbol

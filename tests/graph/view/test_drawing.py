@@ -145,9 +145,10 @@ def test_wires_show_units_branches_and_algebraic_loops(diagram):
 @pytest.mark.parametrize(
     ("options", "deepest"),
     [
-        ({}, "outer.inner"),
+        ({}, "outer"),
+        ({"depth": 1}, "outer.inner"),
         ({"depth": 0}, "outer"),
-        ({"close": "outer"}, "outer"),
+        ({"depth": 2, "close": "outer"}, "outer"),
         ({"depth": 0, "open": ["outer.inner"]}, "outer.inner.sum"),
     ],
 )
