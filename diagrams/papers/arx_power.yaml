@@ -67,9 +67,9 @@ plots:
   - {title: Voltage, signals: [experiment.voltage, voltage_model.prediction]}
   - {title: Current, signals: [experiment.current, current_model.prediction]}
   - {title: Power, signals: [validation.power, power]}
-  - title: The voltage model's parameters
-    signals: [voltage_model.recursive_theta, voltage_model.theta]
-    names: [recursive, batch]
+  - title: The voltage model's recursive estimate of a1, a2, b1, b2, b3 (Figures 7 and 8)
+    signals: voltage_model.recursive_theta
+    names: theta
     show: lines
     range: [-1.5, 0.5]
 

@@ -6,13 +6,13 @@ about: >
   is one iteration: the hour is replayed through the model with dithered R_s, R_c, C_d and C_max, and the
   squared error tells the seeker which way to move.
 
-  The paper's law works once its sign, its dither and its 10C current are corrected, in some 30,000
+  The paper's law works once its sign, its dither and its 10C current are corrected, in some 8,000
   iterations. The case `newton` needs fewer than 300.
 dt: 1 s
 duration: $(3600 + iterations)
 
 parameters:
-  iterations: 35000
+  iterations: 20000
   voltage_noise: {value: 0 mV, min: 0 mV, max: 10 mV}
   truth: [0.06 ohm, 0.02 ohm, 4000 F, 10 Ah]
   guess: [0.03 ohm, 0.06 ohm, 3000 F, 5 Ah]
@@ -74,8 +74,8 @@ metrics:
 
 cases:
   printed_sign:
-    about: With the plus of (5) and (10), the estimates run away. It stops before one of them turns negative.
-    set: {iterations: 50, seeker.seek: maximum}
+    about: With the plus of (5) and (10), and all else as corrected, the estimates never come near.
+    set: {seeker.seek: maximum}
     metrics:
       error_in_amplitudes: {expect: {above: 10}, published: *lemma, note: "As printed, the law climbs the cost."}
   newton:

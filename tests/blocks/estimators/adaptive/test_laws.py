@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from battflow.graph import Diagram
+
+
+def gradient(dt, duration, **settings):
+    """y = 2 sin(3 t) - 1, as theta[0] sin(3 t) + theta[1]."""
+    diagram = Diagram(dt=dt, duration=duration).add("wave", "Sine", frequency=3 / (2 * np.pi))
+    diagram.add("one", "Constant", value=1).add("y", "Formula", expression="2 * x - 1")
+    diagram.add("law", "GradientLaw", start=[0, 0], **settings)
+    diagram.wire("wave -> y, law.phi1", "one -> law.phi2", "y -> law.y")
+    return diagram.run(engine="python", record="law.theta")["law.theta"]
+
+
+def test_the_gradient_law_follows_its_differential_equation():
+    def slope(t, theta):
+        phi = np.array([np.sin(3 * t), 1])
+        return np.array([4, 1]) * (([2, -1] - theta) @ phi) * phi / (1 + phi @ phi)
+
+    exact = solve_ivp(slope, (0, 2), [0, 0], rtol=1e-9, atol=1e-9).y[:, -1]
+    assert gradient(0.001, 2, gain=[4, 1])[-1] == pytest.approx(exact, abs=2e-3)
+
+
+def test_no_gain_makes_it_unstable():
+    theta = gradient(0.3, 100, gain=1e9)
+    assert (np.diff(np.linalg.norm(theta - [2, -1], axis=1)) < 1e-6).all()
+    assert theta[-1] == pytest.approx([2, -1], abs=1e-3)
+
+
+def test_projection_and_a_zero_gain_hold_an_estimate():
+    assert gradient(0.1, 20, gain=5, upper=[1.5, 9])[:, 0].max() == 1.5
+    assert not gradient(0.1, 20, gain=[5, 0])[:, 1].any()
+
+
+def nonlinear(dt, duration, **settings):
+    """y = asinh(3 u), from a first guess of 0.5."""
+    model = (
+        Diagram(inputs=["u"], outputs={"z": "bend"}).add("theta", "Gain").add("bend", "Formula", expression="asinh(x)")
+    )
+    diagram = Diagram(dt=dt, duration=duration).add("u", "Sine", amplitude=2, frequency=1)
+    diagram.add("z", "Formula", expression="asinh(3 * u)")
+    estimate = {"theta.gain": {"start": 0.5}}
+    model.wire("u -> theta -> bend")
+    diagram.add("fit", "NonlinearLeastSquares", model=model, estimate=estimate, measure={"z": {}}, R=1 / dt, **settings)
+    return diagram.wire("u -> z, fit.u", "z -> fit.z").run(engine="python", record="fit.state")["fit.state"]
+
+
+def test_nonlinear_least_squares_follows_equations_40_and_41():
+    def slope(t, state):
+        (theta, P), u = state, 2 * np.sin(2 * np.pi * t)
+        phi = u / np.hypot(1, theta * u)
+        m_squared = 1 + 2 * (0.5 * phi) ** 2
+        return [P * phi * (np.arcsinh(3 * u) - np.arcsinh(theta * u)) / m_squared, -((P * phi) ** 2) / m_squared]
+
+    exact = solve_ivp(slope, (0, 1), [0.5, 5], rtol=1e-9, atol=1e-9).y[0, -1]
+    assert nonlinear(0.001, 1, P0=5, gamma=2)[-1] == pytest.approx(exact, rel=2e-3)
+
+
+def test_restarting_removes_the_bias_of_the_first_linearisations():
+    assert abs(nonlinear(0.01, 6, P0=100)[-1] - 3) > 0.05
+    assert nonlinear(0.01, 6, P0=100, restart=1)[-1] == pytest.approx(3, abs=1e-4)
