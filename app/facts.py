@@ -7,7 +7,7 @@ from os.path import isfile
 from pathlib import Path
 from typing import Any
 
-from ..graph import Diagram, InputError
+from ..graph import Block, Diagram, InputError
 from ..graph.block.part import annotations
 from ..graph.block.settings import read_path
 from ..graph.files.scope import described
@@ -61,7 +61,7 @@ def block_facts(node: Node) -> BlockFacts:
     # A variant, such as the Gain that takes a matrix, is described by the type that the diagram names.
     cls = type(node.block)
     help = describe(block_types().get(node.type_name, cls) if is_ours(cls) else cls)
-    given = {name: _setting(value) for name, value in node.settings.items()}
+    given = {name: _setting(value) for name, value in node.settings.items() if value is not None}
     given |= {name: f"from {node.feeds[name].name}" for name in node.driven}
     parameters = [
         Parameter(p.name, given.get(p.name) or _in_effect(node, p.name, p.default), p.about, p.name in given)
@@ -85,7 +85,11 @@ def _in_effect(node: Node, name: str, default: str) -> str:
     value = getattr(node.block, name, None)
     if isinstance(value, float):
         return f"{as_written(value)} {annotations(type(node.block))[name].unit(node.common) or ''}".strip()
-    return _setting(value) if isinstance(value, int | str) else "" if default == "required" else default
+    if isinstance(value, int | str):
+        return _setting(value)
+    # A curve or a matrix does not say how it was written, and its declared default may have been overruled.
+    has_own_defaults = any("defaults" in vars(cls) for cls in type(node.block).__mro__ if cls is not Block)
+    return "" if has_own_defaults or default == "required" else default
 
 
 def files_of(plan: Plan) -> list[Path]:
@@ -94,15 +98,16 @@ def files_of(plan: Plan) -> list[Path]:
     for element in elements(plan.root):
         found.append(element.place.file)
         if isinstance(element, Node):
-            found += _named_files(element.settings)
+            found += named_files(element.settings)
             found += [] if is_ours(type(element.block)) else [source_file(type(element.block))]
     return list(dict.fromkeys(file.resolve() for file in found if file))
 
 
-def _named_files(value: Any) -> Iterator[Path]:
-    if isinstance(value, Mapping):
-        for item in value.values():
-            yield from _named_files(item)
+def named_files(value: Any) -> Iterator[Path]:
+    """The files that exist, of those that any text in a setting could name."""
+    if isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from named_files(item)
     elif isinstance(value, str | Path):
         with suppress(InputError):
             yield from filter(isfile, [read_path(value)])

@@ -8,7 +8,8 @@ import typer
 
 from ..graph import InputError
 from ..graph.errors import suggest
-from ..graph.files.spec import find_diagram
+from ..graph.files.spec import find_diagram, read_spec
+from ..graph.plan.cases import apply_case
 from .options import Case, DiagramName, EngineName, Settings, Trust, read_settings
 
 
@@ -30,7 +31,10 @@ def serve(
 
     if engine not in (engines := ["auto", "python", "compiled"]):
         raise InputError(f"there is no engine {engine!r}.", suggest(engine, engines))
-    session = Session(find_diagram(diagram), trust, case, read_settings(settings), engine)
+    file = find_diagram(diagram)
+    if case is not None:  # Any other fault shows on the page, and is mended there or in the file.
+        apply_case(read_spec(file), case)
+    session = Session(file, trust, case, read_settings(settings), engine)
     with suppress(KeyboardInterrupt), LiveServer(session, port) as server, session:
         print(server.url, flush=True)
         print("Open this address in a browser. Ctrl-C stops the server.", file=sys.stderr)

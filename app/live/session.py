@@ -13,7 +13,7 @@ from ...graph import Diagram, InputError, Result, RunError, Simulation, load
 from ...graph.errors import Place, Problem, suggest
 from ...graph.plan.connect import find_signal
 from ...graph.plan.planner import Plan
-from ..facts import files_of
+from ..facts import files_of, named_files
 from .controls import Control, controls_of
 
 POLL_SECONDS = 0.2
@@ -162,6 +162,7 @@ class Session:
                 traceback.print_exc()
                 problems = [Problem(f"{type(error).__name__}: {error}", "The terminal has the details.")]
             with self.changed:
+                self._is_due |= self._files_changed()
                 self._update(problems=problems, stage="running" if self._is_due else "failed" if problems else stage)
 
     def _files_changed(self) -> bool:
@@ -209,6 +210,7 @@ class Session:
         if self.diagram and self._loaded == (self._stamps, self.wishes.case):
             return self.diagram
         diagram = load(self.file, self.trust)
+        self._watch_files(list(named_files(diagram.spec)))
         case = self.wishes.case
         with self.changed:
             if self.diagram and case in self.diagram.cases and case not in diagram.cases:

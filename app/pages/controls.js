@@ -4,8 +4,15 @@ const NOTCHES = 400;
 
 function sliderOf({ low, high, log, whole, unit }, field, send) {
   const forward = log ? (value) => Math.log(Math.abs(value)) : (value) => value;
-  const notches = whole ? Math.min(high - low, NOTCHES) : NOTCHES, span = forward(high) - forward(low);
-  const input = html("input", { type: "range", class: "wide", min: 0, max: notches, "aria-label": `${field.name} slider` });
+  const notches = whole ? Math.min(high - low, NOTCHES) : NOTCHES,
+    span = forward(high) - forward(low);
+  const input = html("input", {
+    type: "range",
+    class: "wide",
+    min: 0,
+    max: notches,
+    "aria-label": `${field.name} slider`,
+  });
   function moved(event) {
     const place = forward(low) + (span * input.value) / notches;
     const step = whole ? 1 : 10 ** Math.floor(Math.log10(span / notches));
@@ -14,26 +21,40 @@ function sliderOf({ low, high, log, whole, unit }, field, send) {
     send(field.value, event.type === "input");
   }
   function follow() {
-    const [number, ...rest] = field.value.trim().split(/\s+/), typedUnit = rest.join(" ") || unit;
-    if (typedUnit === unit && Number.isFinite(parseFloat(number))) input.value = (notches * (forward(parseFloat(number)) - forward(low))) / span;
+    const [number, ...rest] = field.value.trim().split(/\s+/),
+      typedUnit = rest.join(" ") || unit;
+    if (typedUnit === unit && Number.isFinite(parseFloat(number)))
+      input.value = (notches * (forward(parseFloat(number)) - forward(low))) / span;
   }
   return { input: filled(input, { input: moved, change: moved }, []), follow };
 }
 
 // Returns the control's element, and a function that shows what the server holds for it.
 function drawControl(control, tell) {
-  const { name, kind } = control, id = `control-${name}`, refusal = html("small", { class: "refusal" });
-  const send = (value, dragging = false) => tell(name, value, dragging).then((error) => (refusal.textContent = error ?? ""));
+  const { name, kind } = control,
+    id = `control-${name}`,
+    refusal = html("small", { class: "refusal" });
+  const send = (value, dragging = false) =>
+    tell(name, value, dragging).then((error) => (refusal.textContent = error ?? ""));
   let field, put, slider;
   if (kind === "flag") {
     field = html("input", { id, type: "checkbox", change: () => send(field.checked) });
     put = (value) => (field.checked = value ?? control.text === "true");
   } else if (kind === "choice") {
-    field = html("select", { id, class: "wide", change: () => send(field.selectedIndex) }, control.choices.map((text) => html("option", {}, text)));
+    field = html(
+      "select",
+      { id, class: "wide", change: () => send(field.selectedIndex) },
+      control.choices.map((text) => html("option", {}, text)),
+    );
     put = (value) => (field.selectedIndex = value ?? control.choices.indexOf(control.text || "null"));
   } else {
     field = html("input", {
-      id, name, type: "text", class: kind !== "number" && "wide", spellcheck: "false", disabled: kind === "fixed" && "",
+      id,
+      name,
+      type: "text",
+      class: kind !== "number" && "wide",
+      spellcheck: "false",
+      disabled: kind === "fixed" && "",
       title: kind === "fixed" && "Change this one in the file",
       change() {
         slider?.follow();
@@ -50,9 +71,21 @@ function drawControl(control, tell) {
     put(undefined);
     send(null);
   };
-  const undo = html("button", { class: "undo", title: "Back to the file's value", "aria-label": `Reset ${name}`, click: reset }, "↺");
-  const element = html("div", { class: "control" },
-    html("label", { for: id }, name), undo, field, slider?.input, html("small", {}, control.about), refusal);
+  const undo = html(
+    "button",
+    { class: "undo", title: "Back to the file's value", "aria-label": `Reset ${name}`, click: reset },
+    "↺",
+  );
+  const element = html(
+    "div",
+    { class: "control" },
+    html("label", { for: id }, name),
+    undo,
+    field,
+    slider?.input,
+    html("small", {}, control.about),
+    refusal,
+  );
   let shown = null;
   function show(value) {
     element.classList.toggle("moved", value !== undefined);

@@ -16,6 +16,7 @@ const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 function shortNumber(value, digits = 5) {
-  const size = Math.abs(value), rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(value),
+    rounded = Number(value.toPrecision(digits));
   return (size && (size < 1e-3 || size >= 1e6) ? rounded.toExponential() : String(rounded)).replace("e+", "e");
 }

@@ -11,7 +11,8 @@ async function ask(path, request = {}) {
 
 // One at a time: calls made meanwhile are served by a single further run, so a fast drag builds no queue.
 function coalesced(work) {
-  let running = null, isDue = false;
+  let running = null,
+    isDue = false;
   return () => {
     isDue = true;
     return (running ??= (async () => {
@@ -63,7 +64,8 @@ function toggleSubsystem(path) {
 // The description, the drawing, the inspector and the metrics come as markup in which the server has escaped every text.
 const refreshDrawing = coalesced(async () => {
   const answer = await ask("/drawing", { open: [...view.open], close: [...view.close] });
-  if (answer.error) return byId("drawing").replaceChildren(html("p", { class: "faint" }, `There is no drawing: ${answer.error}`));
+  if (answer.error)
+    return byId("drawing").replaceChildren(html("p", { class: "faint" }, `There is no drawing: ${answer.error}`));
   if (answer.svg === view.svg) return;
   byId("drawing").innerHTML = view.svg = answer.svg;
   // A wide drawing shrinks only as far as it stays readable, and then scrolls.
@@ -71,7 +73,13 @@ const refreshDrawing = coalesced(async () => {
   picture.style.minWidth = `${0.62 * picture.getAttribute("width")}px`;
   for (const wire of picture.querySelectorAll("polyline[data-signal]")) {
     const { signal } = wire.dataset;
-    wire.before(svg("polyline", { class: "reach", fill: "none", points: wire.getAttribute("points"), "data-signal": signal }, svg("title", {}, signal)));
+    wire.before(
+      svg(
+        "polyline",
+        { class: "reach", fill: "none", points: wire.getAttribute("points"), "data-signal": signal },
+        svg("title", {}, signal),
+      ),
+    );
   }
   highlight();
 });
@@ -81,7 +89,8 @@ function highlight(pointed) {
     wire.classList.toggle("watched", state.watched.includes(wire.dataset.signal));
     wire.classList.toggle("pointed", wire.dataset.signal === pointed);
   }
-  for (const mark of byId("drawing").querySelectorAll("[data-block]")) mark.classList.toggle("chosen", mark.dataset.block === view.chosen);
+  for (const mark of byId("drawing").querySelectorAll("[data-block]"))
+    mark.classList.toggle("chosen", mark.dataset.block === view.chosen);
 }
 
 const refreshInspector = coalesced(async () => {
@@ -106,7 +115,8 @@ const refreshPlots = coalesced(async () => {
   byId("results").hidden = !answer.charts.length;
   byId("unzoom").hidden = !view.window;
   const hasGhost = answer.charts.some((chart) => chart.ghosts.length);
-  byId("plot-hint").textContent = `${hasGhost ? "Faint curves are the run before. " : ""}Drag across a plot to zoom in.`;
+  byId("plot-hint").textContent =
+    `${hasGhost ? "Faint curves are the run before. " : ""}Drag across a plot to zoom in.`;
   paintPlots();
   if (isNew) byId("plots").firstElementChild.scrollIntoView({ block: "nearest", behavior: "smooth" });
   showStatus();
@@ -115,14 +125,20 @@ const refreshPlots = coalesced(async () => {
 const paintPlots = () => drawCharts(byId("plots"), view.charts, { zoom, unwatch: toggleWatch });
 
 function showStatus() {
-  const { stage, share } = state, isBusy = ["loading", "compiling", "running"].includes(stage);
+  const { stage, share } = state,
+    isBusy = ["loading", "compiling", "running"].includes(stage);
   const words = {
-    loading: "Reading the diagram…", compiling: "Compiling; later runs will skip this…", running: "Running…",
-    ready: view.brief, cancelled: "Cancelled", failed: state.hasGoodResult ? "Showing the last good result" : "Stopped by an error",
+    loading: "Reading the diagram…",
+    compiling: "Compiling; later runs will skip this…",
+    running: "Running…",
+    ready: view.brief,
+    cancelled: "Cancelled",
+    failed: state.hasGoodResult ? "Showing the last good result" : "Stopped by an error",
     lost: "The server has stopped. Start battflow serve again, and open its new address.",
   };
   byId("status").textContent = words[stage];
-  byId("progress").hidden = byId("cancel").hidden = !isBusy || (stage === "running" && share === null && view.charts.length > 0 && !view.isSlow);
+  byId("progress").hidden = byId("cancel").hidden =
+    !isBusy || (stage === "running" && share === null && view.charts.length > 0 && !view.isSlow);
   share === null ? byId("progress").removeAttribute("value") : (byId("progress").value = share);
   byId("rerun").hidden = stage !== "cancelled";
   document.body.dataset.stage = stage;
@@ -131,9 +147,16 @@ function showStatus() {
 
 function showProblems({ problems, notes }) {
   byId("problems").hidden = !problems.length;
-  byId("problems").replaceChildren(...problems.map(({ where, cause, mend, line, number }) => html("div", {},
-    html("p", {}, where && html("b", {}, `${where}: `), cause, mend && ` ${mend}`),
-    line && html("pre", {}, html("span", { class: "faint" }, `${number}  `), line))));
+  byId("problems").replaceChildren(
+    ...problems.map(({ where, cause, mend, line, number }) =>
+      html(
+        "div",
+        {},
+        html("p", {}, where && html("b", {}, `${where}: `), cause, mend && ` ${mend}`),
+        line && html("pre", {}, html("span", { class: "faint" }, `${number}  `), line),
+      ),
+    ),
+  );
   if (state.stage !== "running") byId("notes").replaceChildren(...notes.map((note) => html("p", {}, note)));
 }
 
@@ -153,8 +176,14 @@ function show(next) {
   }
   if (differs("controls") || (differs("planVersion") && !state.controls.length)) {
     view.controls = state.controls.map((control) => drawControl(control, tell));
-    const none = html("p", { class: "faint" }, state.planVersion ? `List some under parameters: in ${state.file}, and each gets a control here.` : "");
-    byId("controls").replaceChildren(...(view.controls.length ? view.controls.map((control) => control.element) : [none]));
+    const none = html(
+      "p",
+      { class: "faint" },
+      state.planVersion ? `List some under parameters: in ${state.file}, and each gets a control here.` : "",
+    );
+    byId("controls").replaceChildren(
+      ...(view.controls.length ? view.controls.map((control) => control.element) : [none]),
+    );
   }
   const values = new Map(Object.entries(state.values));
   view.controls.forEach((control, index) => control.show(values.get(state.controls[index].name)));
@@ -180,13 +209,19 @@ function clicked({ target }) {
   else if (dismiss !== undefined) choose(null);
 }
 
-filled(byId("drawing"), {
-  click: clicked,
-  dblclick: ({ target }) => target.dataset.block && toggleSubsystem(target.dataset.block),
-  pointerover: ({ target }) => highlight(target.dataset.signal),
-}, []);
+filled(
+  byId("drawing"),
+  {
+    click: clicked,
+    dblclick: ({ target }) => target.dataset.block && toggleSubsystem(target.dataset.block),
+    pointerover: ({ target }) => highlight(target.dataset.signal),
+  },
+  [],
+);
 byId("inspector").addEventListener("click", clicked);
-byId("case").addEventListener("change", ({ target }) => ask("/case", { case: state.cases[target.selectedIndex - 1] ?? null }));
+byId("case").addEventListener("change", ({ target }) =>
+  ask("/case", { case: state.cases[target.selectedIndex - 1] ?? null }),
+);
 byId("reset").addEventListener("click", () => Object.keys(state.values).forEach((name) => tell(name, null, false)));
 byId("cancel").addEventListener("click", () => ask("/cancel"));
 byId("rerun").addEventListener("click", () => ask("/rerun"));

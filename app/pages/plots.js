@@ -1,10 +1,14 @@
 // Drawing the charts that the server sends. It has already chosen their points, pens and labels.
 
-const MARGIN = { left: 78, right: 14, top: 8 }, PLOT_HEIGHT = 160, LEGEND_WIDTH = 248;
+const MARGIN = { left: 78, right: 14, top: 8 },
+  PLOT_HEIGHT = 150,
+  LEGEND_WIDTH = 248;
 const tickText = (value, digits = 9) => shortNumber(value, digits).replaceAll("-", "−");
 
 function scaleOf(axis, [low, high], from, to) {
-  const forward = axis.log ? Math.log10 : (value) => value, start = forward(low), span = forward(high) - start;
+  const forward = axis.log ? Math.log10 : (value) => value,
+    start = forward(low),
+    span = forward(high) - start;
   const place = (value) => from + ((forward(value) - start) / span) * (to - from);
   const valueAt = (pixel) => {
     const value = start + ((pixel - from) / (to - from)) * span;
@@ -18,18 +22,25 @@ function ticksOf(low, high, log, count) {
     const [first, last] = [Math.log10(low), Math.log10(high)];
     return multiples(first, last, Math.ceil((last - first) / count)).map((power) => 10 ** power);
   }
-  const rough = (high - low) / count, power = 10 ** Math.floor(Math.log10(rough));
-  return multiples(low, high, [1, 2, 5, 10].map((step) => step * power).find((step) => step >= 0.8 * rough));
+  const rough = (high - low) / count,
+    power = 10 ** Math.floor(Math.log10(rough));
+  return multiples(
+    low,
+    high,
+    [1, 2, 5, 10].map((step) => step * power).find((step) => step >= 0.8 * rough),
+  );
 }
 
 function multiples(low, high, step) {
-  const first = Math.ceil(low / step - 1e-9), count = Math.floor(high / step + 1e-9) - first + 1;
+  const first = Math.ceil(low / step - 1e-9),
+    count = Math.floor(high / step + 1e-9) - first + 1;
   return Array.from({ length: Math.min(count, 30) || 0 }, (_, index) => (first + index) * step);
 }
 
 function rangeOf(axis, lists) {
   if (axis.range) return axis.range;
-  let low = Infinity, high = -Infinity;
+  let low = Infinity,
+    high = -Infinity;
   for (const list of lists) {
     for (const value of list) {
       if (value === null || Math.abs(value) > 1e150 || (axis.log && value <= 0)) continue;
@@ -52,51 +63,72 @@ function usualBand([, lower, upper]) {
 const clamped = (pixel) => Math.max(-1e4, Math.min(1e4, pixel)).toFixed(1);
 
 function pathOf(curve, x, y) {
-  let path = "", joined = false;
+  let path = "",
+    joined = false;
   curve.x.forEach((value, index) => {
-    const across = x.place(value), up = curve.y[index] === null ? NaN : y.place(curve.y[index]);
+    const across = x.place(value),
+      up = curve.y[index] === null ? NaN : y.place(curve.y[index]);
     if (!Number.isFinite(across + up)) return void (joined = false);
-    path += joined && curve.steps ? `H${clamped(across)}V${clamped(up)}` : `${joined ? "L" : "M"}${clamped(across)},${clamped(up)}`;
+    path +=
+      joined && curve.steps
+        ? `H${clamped(across)}V${clamped(up)}`
+        : `${joined ? "L" : "M"}${clamped(across)},${clamped(up)}`;
     joined = true;
   });
   return path;
 }
 
 function bandOf([times, lower, upper], x, y) {
-  const edge = (values) => times.map((time, i) => `${clamped(x.place(time))},${clamped(y.place(values[i] ?? 0) || 1e4)}`);
+  const edge = (values) =>
+    times.map((time, i) => `${clamped(x.place(time))},${clamped(y.place(values[i] ?? 0) || 1e4)}`);
   return [...edge(upper), ...edge(lower).reverse()].join(" ");
 }
 
 const strokeOf = (pen) => ({
-  fill: "none", stroke: pen.colour, "stroke-width": pen.width * 1.15, "stroke-linejoin": "round",
+  fill: "none",
+  stroke: pen.colour,
+  "stroke-width": pen.width * 1.15,
+  "stroke-linejoin": "round",
   "stroke-dasharray": pen.dashes.map((length) => 1.3 * length).join(" ") || null,
 });
 
 function mapImage(map, x, y, box) {
-  const canvas = html("canvas", { width: Math.round(box.width), height: box.height }), context = canvas.getContext("2d");
+  const canvas = html("canvas", { width: Math.round(box.width), height: box.height }),
+    context = canvas.getContext("2d");
   const ramp = context.createLinearGradient(0, 0, 256, 0);
   map.colours.forEach((colour, index) => ramp.addColorStop(index / (map.colours.length - 1), colour));
   context.fillStyle = ramp;
   context.fillRect(0, 0, 256, 1);
-  const shades = context.getImageData(0, 0, 256, 1).data, shade = scaleOf(map.scale, map.scale.range, 0, 255).place;
+  const shades = context.getImageData(0, 0, 256, 1).data,
+    shade = scaleOf(map.scale, map.scale.range, 0, 255).place;
   const cells = (edges, scale, start, count) =>
-    Array.from({ length: count }, (_, pixel) => edges.findLastIndex((edge) => edge <= scale.valueAt(start + pixel + 0.5)));
-  const rows = cells(map.x, x, box.x, canvas.width), columns = cells(map.y, y, box.y, box.height);
+    Array.from({ length: count }, (_, pixel) =>
+      edges.findLastIndex((edge) => edge <= scale.valueAt(start + pixel + 0.5)),
+    );
+  const rows = cells(map.x, x, box.x, canvas.width),
+    columns = cells(map.y, y, box.y, box.height);
   const image = context.createImageData(canvas.width, box.height);
-  columns.forEach((column, down) => rows.forEach((row, across) => {
-    const value = map.values[row]?.[column];
-    if (value == null) return;
-    const at = 4 * Math.round(Math.max(0, Math.min(255, shade(value) || 0)));
-    image.data.set(shades.subarray(at, at + 4), 4 * (down * canvas.width + across));
-  }));
+  columns.forEach((column, down) =>
+    rows.forEach((row, across) => {
+      const value = map.values[row]?.[column];
+      if (value == null) return;
+      const at = 4 * Math.round(Math.max(0, Math.min(255, shade(value) || 0)));
+      image.data.set(shades.subarray(at, at + 4), 4 * (down * canvas.width + across));
+    }),
+  );
   context.putImageData(image, 0, 0);
   return svg("image", { ...box, href: canvas.toDataURL(), preserveAspectRatio: "none" });
 }
 
 function mapLegend({ colours, scale }) {
-  const [low, high] = scale.range, middle = scale.log ? Math.sqrt(low * high) : (low + high) / 2;
+  const [low, high] = scale.range,
+    middle = scale.log ? Math.sqrt(low * high) : (low + high) / 2;
   const bar = html("div", { class: "scale", style: `background: linear-gradient(to top, ${colours})` });
-  const marks = html("div", {}, [high, middle, low].map((value) => html("span", {}, tickText(value, 4))));
+  const marks = html(
+    "div",
+    {},
+    [high, middle, low].map((value) => html("span", {}, tickText(value, 4))),
+  );
   return [html("div", {}, scale.label), html("div", {}, bar, marks)];
 }
 
@@ -106,14 +138,16 @@ function legendRow(name, pen, readout, opacity = 1) {
 }
 
 function gridOf(chart, x, y, box, namesX) {
-  const bottom = box.y + box.height, rule = { stroke: "#e4e7eb" };
-  const text = (words, across, up, anchor, more) => svg("text", { x: across, y: up, "text-anchor": anchor, ...more }, words);
+  const bottom = box.y + box.height,
+    rule = { stroke: "#e4e7eb" };
+  const text = (words, across, up, anchor, more) =>
+    svg("text", { x: across, y: up, "text-anchor": anchor, ...more }, words);
   const squeezed = chart.y.label.length > 27 ? { textLength: box.height, lengthAdjust: "spacingAndGlyphs" } : {};
   return [
     ...x.ticks.map((tick) => svg("path", { d: `M${x.place(tick)},${box.y}V${bottom}`, ...rule })),
     ...y.ticks.map((tick) => svg("path", { d: `M${box.x},${y.place(tick)}h${box.width}`, ...rule })),
     ...y.ticks.map((tick) => text(tickText(tick), box.x - 6, y.place(tick) + 4, "end")),
-    ...(namesX ? x.ticks.map((tick) => text(tickText(tick), x.place(tick), bottom + 16, "middle")) : []),
+    ...x.ticks.map((tick) => text(tickText(tick), x.place(tick), bottom + 16, "middle")),
     namesX && text(chart.x.label, box.x + box.width / 2, bottom + 33, "middle"),
     text(chart.y.label, -box.y - box.height / 2, 12, "middle", { transform: "rotate(-90)", ...squeezed }),
     svg("path", { d: `M${box.x},${box.y}V${bottom}h${box.width}`, fill: "none", stroke: "#9aa5b1" }),
@@ -123,28 +157,56 @@ function gridOf(chart, x, y, box, namesX) {
 // Returns the chart's element, and a function that shows its values at a time.
 function drawChart(chart, width, namesX, actions) {
   const box = { x: MARGIN.left, y: MARGIN.top, width: width - MARGIN.left - MARGIN.right, height: PLOT_HEIGHT };
-  const curves = [...chart.curves, ...chart.ghosts], bands = chart.curves.filter((curve) => curve.band);
-  const heights = [...curves.map((curve) => curve.y), ...bands.map((curve) => usualBand(curve.band)), chart.levels.map((level) => level[1])];
-  const x = scaleOf(chart.x, rangeOf(chart.x, curves.map((curve) => curve.x)), box.x, box.x + box.width);
+  const curves = [...chart.curves, ...chart.ghosts],
+    bands = chart.curves.filter((curve) => curve.band);
+  const heights = [
+    ...curves.map((curve) => curve.y),
+    ...bands.map((curve) => usualBand(curve.band)),
+    chart.levels.map((level) => level[1]),
+  ];
+  const x = scaleOf(
+    chart.x,
+    rangeOf(
+      chart.x,
+      curves.map((curve) => curve.x),
+    ),
+    box.x,
+    box.x + box.width,
+  );
   const y = scaleOf(chart.y, rangeOf(chart.y, heights), box.y + box.height, box.y);
   const cursor = svg("rect", { y: box.y, height: box.height, width: 0, fill: "#1f2933", opacity: 0.3 });
-  const picture = svg("svg", { width, height: box.y + box.height + (namesX ? 40 : 8), role: "img", "aria-label": chart.title || chart.y.label },
+  const picture = svg(
+    "svg",
+    { width, height: box.y + box.height + (namesX ? 40 : 22), role: "img", "aria-label": chart.title || chart.y.label },
     gridOf(chart, x, y, box, namesX),
-    svg("svg", { ...box, viewBox: Object.values(box).join(" ") },
+    svg(
+      "svg",
+      { ...box, viewBox: Object.values(box).join(" ") },
       chart.map && mapImage(chart.map, x, y, box),
       bands.map((curve) => svg("polygon", { points: bandOf(curve.band, x, y), fill: curve.pen.colour, opacity: 0.18 })),
-      chart.ghosts.map((curve) => svg("path", { class: "ghost", d: pathOf(curve, x, y), ...strokeOf(curve.pen), opacity: 0.28 })),
-      chart.levels.map(([, level, pen]) => svg("path", { d: `M${box.x},${clamped(y.place(level))}h${box.width}`, ...strokeOf(pen) })),
+      chart.ghosts.map((curve) =>
+        svg("path", { class: "ghost", d: pathOf(curve, x, y), ...strokeOf(curve.pen), opacity: 0.28 }),
+      ),
+      chart.levels.map(([, level, pen]) =>
+        svg("path", { d: `M${box.x},${clamped(y.place(level))}h${box.width}`, ...strokeOf(pen) }),
+      ),
       chart.curves.map((curve) => svg("path", { class: "curve", d: pathOf(curve, x, y), ...strokeOf(curve.pen) })),
-      cursor));
+      cursor,
+    ),
+  );
 
-  const named = chart.curves.filter((curve) => curve.name), readouts = named.map(() => html("output")), when = html("output");
-  const legend = html("div", { class: "legend" },
+  const named = chart.curves.filter((curve) => curve.name),
+    readouts = named.map(() => html("output")),
+    when = html("output");
+  const legend = html(
+    "div",
+    { class: "legend" },
     chart.map && mapLegend(chart.map),
     named.map((curve, index) => legendRow(curve.name, curve.pen, readouts[index])),
     chart.levels.map(([name, , pen]) => legendRow(name, pen)),
     html("div", {}, when),
-    chart.watched && html("button", { click: () => actions.unwatch(chart.watched) }, "Remove"));
+    chart.watched && html("button", { click: () => actions.unwatch(chart.watched) }, "Remove"),
+  );
 
   function point(time, until = time) {
     const [from, to] = [x.place(time), x.place(until)].sort((a, b) => a - b);
@@ -163,20 +225,26 @@ function drawChart(chart, width, namesX, actions) {
 // Moving reads the values off, dragging zooms in on a stretch of time, and a double click zooms out.
 function followPointer(picture, x, box, actions) {
   let start = null;
-  const pixel = (event) => Math.max(box.x, Math.min(box.x + box.width, event.clientX - picture.getBoundingClientRect().left));
-  filled(picture, {
-    pointerdown(event) {
-      start = pixel(event);
-      picture.setPointerCapture(event.pointerId);
+  const pixel = (event) =>
+    Math.max(box.x, Math.min(box.x + box.width, event.clientX - picture.getBoundingClientRect().left));
+  filled(
+    picture,
+    {
+      pointerdown(event) {
+        start = pixel(event);
+        picture.setPointerCapture(event.pointerId);
+      },
+      pointermove: (event) => actions.point(x.valueAt(start ?? pixel(event)), x.valueAt(pixel(event))),
+      pointerup(event) {
+        if (start !== null && Math.abs(pixel(event) - start) > 5)
+          actions.zoom([start, pixel(event)].sort((a, b) => a - b).map(x.valueAt));
+        start = null;
+      },
+      pointerleave: () => actions.point(null),
+      dblclick: () => actions.zoom(null),
     },
-    pointermove: (event) => actions.point(x.valueAt(start ?? pixel(event)), x.valueAt(pixel(event))),
-    pointerup(event) {
-      if (start !== null && Math.abs(pixel(event) - start) > 5) actions.zoom([start, pixel(event)].sort((a, b) => a - b).map(x.valueAt));
-      start = null;
-    },
-    pointerleave: () => actions.point(null),
-    dblclick: () => actions.zoom(null),
-  }, []);
+    [],
+  );
 }
 
 function drawCharts(container, charts, actions) {

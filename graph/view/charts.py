@@ -1,8 +1,10 @@
 """What each panel shows, as numbers and words. Matplotlib and the live page both draw from these."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 
@@ -173,10 +175,10 @@ class _ChartMaker:
         factor, shift = own.conversion(self.unit) if own and self.unit and self._fits(feed) else (1.0, 0.0)
         return replace(feed, factor=factor, shift=shift)
 
-    def _reader(self, feed: Feed) -> Read:
-        def read(rows: slice | np.ndarray) -> np.ndarray:
-            values = self.recording.read(feed, rows)  # pyright: ignore[reportArgumentType]
-            return np.abs(values) if self.panel.log else values
+    def _reader(self, feed: Feed, signed: bool = False) -> Read:
+        def read(rows: Any) -> np.ndarray:
+            values = self.recording.read(feed, rows)
+            return np.abs(values) if self.panel.log and not signed else values
 
         return read
 
@@ -201,12 +203,8 @@ class _ChartMaker:
             for number, (name, y) in levels
         ]
 
-    def _pens(self) -> Iterator[Pen]:
-        for number in range(10**6):
-            yield Pen(COLOURS[number % len(COLOURS)], DASHES[number % len(DASHES)])
-
     def lines(self) -> Chart:
-        panel, pens, curves = self.panel, self._pens(), []
+        panel, pens, curves = self.panel, map(Pen, cycle(COLOURS), cycle(DASHES)), []
         for feed in sorted(panel.signals, key=lambda feed: feed.name != self.truth):
             size, name, std = feed.type.size or 1, self._name(feed), panel.bands.get(feed.name)
             shared = TRUTH if feed.name == self.truth else next(pens) if size > FEW else None
@@ -227,7 +225,7 @@ class _ChartMaker:
         rows = telling_rows(read, self.rows, STRETCHES, self.clock.log)
         x = rows * self.step
         if against:
-            along: Read = lambda rows: self.recording.read(against, rows)  # noqa: E731 # pyright: ignore
+            along = self._reader(against, signed=True)
             rows = np.union1d(rows, telling_rows(along, self.rows, STRETCHES))
             x = along(rows)
         band = self._band(feed, std) if std and self.rows and not against else None

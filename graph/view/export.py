@@ -16,7 +16,7 @@ import numpy as np
 from ..block.ports import Port
 from ..engine.recording import Recording
 from ..errors import InputError, Place
-from ..files.disk import read_text, replacing
+from ..files.disk import as_spreadsheet_text, read_text, replacing
 
 FORMAT = 1
 REPORT = "report.html"
@@ -32,8 +32,7 @@ def column_names(recording: Recording) -> list[str]:
 
 
 def _header(recording: Recording) -> list[str]:
-    # A spreadsheet takes a cell that starts with one of these as a formula.
-    return ["time", *(f"'{name}" if name[:1] in "=+-@\t\r" else name for name in column_names(recording))]
+    return ["time", *map(as_spreadsheet_text, column_names(recording))]
 
 
 def write_csv(path: Path, recording: Recording) -> None:

@@ -192,6 +192,19 @@ def test_a_file_that_starts_broken_is_followed_until_it_and_its_parts_are_mended
     assert client.last_values() == [70]
 
 
+def test_an_edit_to_a_trusted_block_reruns_it(serve, write):
+    code = (
+        "from battflow.graph import *\nclass Own(Block):\n    @output\n    def y(self) -> float:\n        return {}\n"
+    )
+    own = write(code.format("1.0 +"), "own.py")
+    client = serve(write("dt: 1\nduration: 1\npython: [own.py]\nblocks: {b: Own}\n"), trust=True)
+    for value in (2.0, 30.0):
+        seen = client.until()["resultVersion"]
+        own.write_text(code.format(value))
+        client.until(lambda state, seen=seen: state["resultVersion"] > seen)
+        assert client.last_values()[0] == value
+
+
 def test_a_signal_that_nothing_needed_is_computed_when_asked_for(serve):
     client = serve()
     client.ask("/watch", signals=["unused"])

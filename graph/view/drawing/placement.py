@@ -7,10 +7,13 @@ from typing import Any
 
 import networkx as nx
 
+from ...errors import InputError
 from .sheets import End, Sheet
 from .straighten import Tie, straighten
 from .symbols import PITCH, Symbol
 
+MAX_THINGS = 1500
+"""Symbols and lanes on one sheet. Graphviz takes minutes over a few thousand."""
 GAP = 4
 """The least room between two things in a column. With it, lanes and terminals stand as close as ports do."""
 PADDING = 6
@@ -82,6 +85,9 @@ def heights_of(sheet: Sheet, symbols: Mapping[str, Symbol], column: Mapping[str,
             # Long wires run straightest; a wire that turns into a junction anyway matters least.
             weight = 8 if things[tail] is things[head] is _LANE else 2 if len(arrives) > 1 else 3
             hops[tail, round(leaves[1]), head, round(arrives[0][1])] = weight
+        if len(things) > MAX_THINGS:
+            cause = "too many long wires pass too many blocks for a drawing to be of use."
+            raise InputError(cause, "Gather blocks into subsystems, and leave those closed.", sheet.group.place)
     columns: list[list[Thing]] = [[] for _ in range(max(column.values()) + 1)]
     for key in things:
         columns[column[key] if isinstance(key, str) else key[1]].append(key)

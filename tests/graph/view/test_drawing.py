@@ -194,3 +194,8 @@ def test_what_cannot_be_drawn_is_refused(diagram):
     huge = Diagram(dt=1, blocks={f"b{number}": {"type": "Constant", "value": 1} for number in range(401)})
     with pytest.raises(InputError, match="over 400 blocks"):
         draw(huge.plan())
+    tangle = Diagram(dt=1).add("b0", "Constant", value=1)
+    for number in range(1, 150):
+        tangle.add(f"b{number}", "Sum").wire(f"b{number - 1} -> b{number}.u1", f"b{number // 2} -> b{number}.u2")
+    with pytest.raises(InputError, match="too many long wires"):
+        draw(tangle.plan())
