@@ -1,0 +1,64 @@
+"""`battflow schema`"""
+
+import json
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..graph import Block
+from ..graph.files.disk import write_text
+from ..graph.plan.library import block_types, load_blocks
+from ..graph.view.schema import NUMBERS, by_name, diagram_schema, options
+
+SCHEMA_FILE = "battflow.schema.json"
+MODELINE = "# yaml-language-server: $schema="
+
+OwnBlocks = Annotated[
+    list[Path] | None,
+    typer.Option("--python", metavar="FILE", help="Run this Python file, and include the blocks in it."),
+]
+
+
+def schema(
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help=f"Save it, usually as {SCHEMA_FILE}.")] = None,
+    python: OwnBlocks = None,
+) -> None:
+    """Print the JSON Schema with which an editor completes and checks diagrams."""
+    text = schema_text(types_with(python))
+    if out is None:
+        print(text, end="")
+        return
+    write_text(out.absolute(), text)
+    print(f"Saved {out}. Start each diagram beside it with this line:\n{MODELINE}{out.name}", file=sys.stderr)
+
+
+def types_with(files: list[Path] | None) -> dict[str, type[Block]]:
+    """The installed block types, and those in these files."""
+    types = dict(block_types())
+    for file in files or []:
+        types |= load_blocks(file.absolute())
+    return types
+
+
+def schema_text(types: Mapping[str, type[Block]]) -> str:
+    from ..blocks.cells.files import bundled_cells
+    from ..blocks.estimators.tuning import ESTIMATE_KEYS
+
+    estimated = options(
+        ESTIMATE_KEYS,
+        start=(NUMBERS, "The first guess, in place of the model's own value."),
+        std=(NUMBERS, "The standard deviation of the first guess."),
+        drift=(NUMBERS, "How far it may wander, as a random walk, in one second."),
+        lower=(NUMBERS, "The least that the estimate may be."),
+        upper=(NUMBERS, "The most that the estimate may be."),
+    )
+    measured = options(["std"], std=(NUMBERS, "The standard deviation of the measurement's noise."))
+    shapes = {
+        "cell": {"examples": list(bundled_cells())},
+        "estimate": {"additionalProperties": estimated},
+        "measure": by_name(measured),
+    }
+    return json.dumps(diagram_schema(types, shapes), indent=1) + "\n"
