@@ -1,6 +1,7 @@
 """`battflow check`"""
 
-from ..graph import load
+from ..graph import Model, load
+from ..graph.block.part import parts_of
 from ..graph.errors import Problems
 from ..graph.plan.network import Signal
 from ..graph.plan.planner import Plan
@@ -39,6 +40,10 @@ def print_plan(plan: Plan) -> None:
     print_table(rows, "  ")
     if updated := [call.node.path for call in order.closing if call.kind == "update"]:
         print(f"It then records, and updates {', '.join(updated)}.")
+    for node in nodes:
+        for _, model in parts_of(node.copies[0]):
+            if isinstance(model, Model):
+                print(f"The state of {node.path}'s model: {', '.join(model.state_names) or 'none'}.")
     print("\nAlgebraic loops:" if order.loops else "\nThere is no algebraic loop.")
     for number, loop in enumerate(order.loops, start=1):
         print(f"  {number}. {loop}")

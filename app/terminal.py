@@ -20,7 +20,8 @@ def print_table(rows: Sequence[Sequence[str]], indent: str = "") -> None:
 @contextmanager
 def progress_bar(unit: str = "steps") -> Iterator[Progress]:
     """A bar that appears once the work proves long. Without a terminal, a line now and then."""
-    began = last_line = time.monotonic()
+    began = time.monotonic()
+    last_line: float | None = None
     bar: Any = None
 
     with ExitStack() as stack:
@@ -30,8 +31,9 @@ def progress_bar(unit: str = "steps") -> Iterator[Progress]:
             now, compiling = time.monotonic(), stage == "compiling"
             text = "Compiling; later runs will skip this" if compiling else f"{done:,} {unit}"
             if not sys.stderr.isatty():
+                last_line = now if last_line is None else last_line
                 if compiling or now - last_line > 10:
-                    last_line = now
+                    last_line = None if compiling else now
                     print(f"{text} of {total:,}" if total else text, file=sys.stderr)
             elif bar or compiling or now - began > 0.5:
                 bar = bar or stack.enter_context(_rich_bar())

@@ -35,15 +35,22 @@ class Delay(Block):
 
     elementwise = True
     steps: int = param(1, at_least=1, at_most=10_000_000)
+    seconds: Seconds | None = param(None, "in place of steps: a time, which is a whole number of them", above=0)
     initial: Same = param(0.0, "the output until then")
     line: Annotated[Vector, "same"] = state()
 
     @classmethod
     def variant(cls, settings: Mapping[str, Any]) -> type[Block]:
-        return LongDelay if read_whole(settings.get("steps") or 1) > 32 else cls
+        if settings.get("seconds") is not None and "steps" in settings:
+            raise InputError("it is given both steps and seconds.", "Keep one.")
+        is_long = settings.get("seconds") is not None or read_whole(settings.get("steps") or 1) > 32
+        return LongDelay if is_long else cls
 
     def setup(self) -> None:
-        self.line = np.full(self.steps, self.initial)
+        steps = self.steps if self.seconds is None else self.seconds / self.dt
+        if not 0.5 < steps <= 1e7 or abs(steps - round(steps)) > 1e-6:
+            raise InputError(f"that is {steps:g} steps of {self.dt:g} s.", "Give a whole number of them, up to 1e7.")
+        self.line = np.full(round(steps), self.initial)
 
     @output
     def y(self) -> Same:
@@ -265,14 +272,15 @@ class PID(Block):
     )
     tracking: Seconds = param(1.0, "the time constant of back_calculation", above=0)
     initial: float = param(0.0, "the integral term at the start")
-    integral: float = state()
+    integral: float = state(output=True)
     previous: float = state()
     rate: float = state()
     started: float = state(counts=True)
 
     def ports(self, wired: Wired) -> Ports:
         error, gain = wired["u"].unit, self.unit_of("kp")
-        return {"y": Port(self.unit_of("upper") or self.unit_of("lower") or (error and gain and gain * error))}
+        unit = self.unit_of("upper") or self.unit_of("lower") or (error and gain and gain * error)
+        return dict.fromkeys(["y", "demand", "integral"], Port(unit))
 
     def setup(self) -> None:
         check_limits(self.lower, self.upper)
@@ -282,7 +290,9 @@ class PID(Block):
     def slope(self, u: float) -> float:
         return self.started * (self.smoothing * self.rate + u - self.previous) / (self.smoothing + self.dt)
 
+    @output
     def demand(self, u: float) -> float:
+        """What it would give with no limits."""
         return self.kp * u + self.integral + self.kd * self.slope(u)
 
     @output

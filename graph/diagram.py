@@ -122,13 +122,15 @@ class Diagram:
         record: Iterable[str] = (),
         inputs: Mapping[str, Any] | None = None,
         progress: Progress | None = None,
+        spool: str | Path | None = None,
     ) -> Result:
         """Run to the end. If the run fails or is interrupted, the error's `result` holds the rows so far.
 
         `set` changes parameters ("noise") or blocks' settings ("battery.soc0"), after those of `case`.
         `inputs` gives each of the diagram's inputs a number, or an array with a row for each step.
+        With `spool`, the rows are kept on that folder's disk, so that memory stays flat however long the run.
         """
-        simulation = Simulation(self.plan(set, case, record), engine, progress)
+        simulation = Simulation(self.plan(set, case, record), engine, progress, None if spool is None else Path(spool))
         try:
             simulation.run(inputs)
         except RunError as error:

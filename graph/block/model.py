@@ -7,6 +7,8 @@ from .part import Part
 from .ports import Bundle, Vector
 from .variables import Variable
 
+MAX_STATES = 2000
+
 
 class Model(Part):
     """A block or a whole diagram, as functions of a state vector `x` and an input vector `u`.
@@ -61,6 +63,9 @@ class Model(Part):
         for name in (*observe, *report):
             if name not in self.outputs:
                 raise InputError(f"the model has no output {name!r}.", suggest(name, self.outputs, "Its outputs"))
+        if (size := sum(variable.size for variable in vector.values())) > MAX_STATES:
+            raise InputError(f"the model has {size:,} states, and the most is {MAX_STATES:,}.", "Use a smaller model.")
+        self.state_names = list(vector)
         self.chosen = list(vector.values()), list(observe), list(report), list(skip)
 
     def observe(self, x: Vector, u: Vector, y: Vector) -> None:

@@ -1,5 +1,6 @@
 """Compiling a program with numba, or loading it from the cache."""
 
+import gc
 import pickle
 import re
 import threading
@@ -57,11 +58,16 @@ def _compile(layout: Layout) -> CompileResult:
     enter.__qualname__ = f"enter_{layout.digest}"
     compilations += 1
     options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": WholeCompiler}
+    collects = gc.isenabled()
+    gc.disable()  # Compiling makes millions of objects, and searching them for cycles takes a sixth of its time.
     try:
         with warnings.catch_warnings(action="ignore"):
             function: Any = numba.njit(_SIGNATURE, **options)(enter)
     except Exception as error:  # numba fails in many ways on Python that it does not know.
         raise CannotCompile(*_explain(error, layout)) from error
+    finally:
+        if collects:
+            gc.enable()
     return function.overloads[_SIGNATURE]
 
 

@@ -1,7 +1,7 @@
-"""Reducing a recorded signal to one number."""
+"""Reducing a recorded signal to one number. It is read in pieces, so a long run needs no more memory."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -11,69 +11,110 @@ from ..plan.network import Feed
 from ..plan.planner import last_step
 from .recording import Recording
 
-_OF_VALUES: dict[str, Callable[[np.ndarray], float | np.floating]] = {
-    "final": lambda x: x[-1],
-    "first": lambda x: x[0],
-    "change": lambda x: x[-1] - x[0],
-    "mean": np.mean,
-    "median": np.median,
-    "rms": lambda x: np.sqrt(np.mean(np.square(x))),
-    "std": np.std,
-    "min": np.min,
-    "max": np.max,
-    "max_abs": lambda x: max(x.max(), -x.min()),
-    "min_abs": lambda x: np.abs(x).min(),
-    "mean_abs": lambda x: np.abs(x).mean(),
-    "median_abs": lambda x: np.median(np.abs(x)),
-}
 
-
-def _window(metric: Metric, recording: Recording) -> slice:
+def _window(metric: Metric, recording: Recording) -> range:
     dt, end = recording.dt, recording.length
     first = max(0, math.ceil(min(max(metric.after / dt, 0), end) * (1 - 1e-14) - 1e-9))
-    return slice(first, min(end, max(0, last_step(min(max(metric.before, -dt), end * dt), dt) + 1)))
+    return range(first, min(end, max(0, last_step(min(max(metric.before, -dt), end * dt), dt) + 1)))
+
+
+def _pieces(metric: Metric, recording: Recording) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The numbers of the rows that a metric looks at, and its signal in them. No piece is empty."""
+    for first, piece in recording.pieces(_window(metric, recording)):
+        rows, values = np.arange(first, first + piece.length), piece.read(metric.of)
+        if isinstance(metric.minus, Feed):
+            values = (values.T - piece.read(metric.minus).T).T
+        elif metric.minus:
+            values = values - metric.minus
+        chosen = piece.read(metric.where) != 0 if metric.where else slice(None)
+        if len(rows[chosen]):
+            yield rows[chosen], values[chosen]
 
 
 def rows_of(metric: Metric, recording: Recording) -> tuple[np.ndarray, np.ndarray]:
-    """The numbers of the rows that a metric looks at, and its signal in them."""
-    window = _window(metric, recording)
-    rows, values = np.arange(window.start, window.stop), recording.read(metric.of, window)
-    if isinstance(metric.minus, Feed):
-        values = (values.T - recording.read(metric.minus, window).T).T
-    elif metric.minus:
-        values = values - metric.minus
-    chosen = recording.read(metric.where, window) != 0 if metric.where else slice(None)
-    return rows[chosen], values[chosen]
+    """The same, all at once."""
+    rows, values = list(zip(*_pieces(metric, recording), strict=True)) or ([np.zeros(0, int)], [np.zeros(0)])
+    return np.concatenate(rows), np.concatenate(values)
 
 
 def measure(metric: Metric, recording: Recording) -> float:
     """The metric's value: NaN if its window holds no row."""
-    rows, values = rows_of(metric, recording)
-    if not len(values):
-        return math.nan
+    name, of_magnitudes = metric.reduce.removesuffix("_abs"), metric.reduce.endswith("_abs")
+
+    def values() -> Iterator[np.ndarray]:
+        return (np.abs(piece) if of_magnitudes else piece for _, piece in _pieces(metric, recording))
+
+    def each(function: Callable[[np.ndarray], float]) -> list[float]:
+        return [float(function(piece)) for piece in values()]
+
+    def mean(function: Callable[[np.ndarray], np.ndarray]) -> float:
+        total, count = np.sum([(function(piece).sum(), piece.size) for piece in values()] or [(math.nan, 1)], axis=0)
+        return float(total / count)
+
     with np.errstate(all="ignore"):
-        if metric.reduce in _OF_VALUES:
-            return float(_OF_VALUES[metric.reduce](values))
-        if metric.reduce == "integral":  # Each row holds for one step, and the last row has none.
-            return float(values[rows < _window(metric, recording).stop - 1].sum() * recording.dt)
-        return _of_step_response(metric, rows * recording.dt, values)
+        match name:
+            case "min":
+                return min(each(np.min), default=math.nan)
+            case "max":
+                return max(each(np.max), default=math.nan)
+            case "mean":
+                return mean(lambda x: x)
+            case "rms":
+                return math.sqrt(mean(np.square))
+            case "std":
+                centre = mean(lambda x: x)
+                return math.sqrt(mean(lambda x: np.square(x - centre)))
+            case "median":
+                return _median(values)
+        ends = [(float(piece[0]), float(piece[-1])) for piece in values()]
+        if not ends:
+            return math.nan
+        first, final = ends[0][0], ends[-1][1]
+        if name == "integral":  # Each row holds for one step, and the last row has none.
+            last = _window(metric, recording)[-1]
+            return sum(float(piece[rows < last].sum()) for rows, piece in _pieces(metric, recording)) * recording.dt
+        simple = {"first": first, "final": final, "change": final - first}
+        return simple[name] if name in simple else _of_step_response(metric, recording, first, final)
 
 
-def _of_step_response(metric: Metric, time: Vector, values: Vector) -> float:
-    target = values[-1] if metric.target is None else metric.target
-    distance = target - values[0]
+def _median(values: Callable[[], Iterator[np.ndarray]]) -> float:
+    sizes = [piece.size for piece in values()]
+    if len(sizes) < 2:
+        return float(np.median(next(values()))) if sizes else math.nan
+    return (_ranked(values, (sum(sizes) - 1) // 2) + _ranked(values, sum(sizes) // 2)) / 2
+
+
+def _ranked(values: Callable[[], Iterator[np.ndarray]], rank: int) -> float:
+    """The value that has `rank` others below it, found 16 bits at a time by counting."""
+    sign, found = np.uint64(1 << 63), 0
+    for shift in (48, 32, 16, 0):
+        counts = np.zeros(1 << 16, int)
+        for piece in values():
+            bits = np.ascontiguousarray(piece).ravel().view(np.uint64)
+            keys = np.where(bits >= sign, ~bits, bits | sign) >> np.uint64(shift)  # These sort as the floats do.
+            counts += np.bincount((keys[keys >> 16 == found] & 0xFFFF).astype(int), minlength=len(counts))
+        digit = int(np.searchsorted(counts.cumsum(), rank, side="right"))
+        rank, found = rank - int(counts[:digit].sum()), found << 16 | digit
+    key = np.uint64(found)
+    return float(np.array(key ^ sign if key >= sign else ~key).view(np.float64))
+
+
+def _of_step_response(metric: Metric, recording: Recording, first: float, final: float) -> float:
+    target = final if metric.target is None else metric.target
+
+    def rows_where(test: Callable[[Vector], np.ndarray]) -> Iterator[np.ndarray]:
+        return filter(len, (rows[test(piece)] for rows, piece in _pieces(metric, recording)))
+
     if metric.reduce == "settling_time":
-        band = 0.02 * abs(distance) if metric.band is None else metric.band
-        outside = np.flatnonzero(np.abs(values - target) > band)
-        settled = outside[-1] + 1 if len(outside) else 0
-        return float(time[settled]) if settled < len(time) else math.inf
-    progress = (values - values[0]) / distance
-    if distance == 0:
+        band = 0.02 * abs(target - first) if metric.band is None else metric.band
+        last_outside = max((rows[-1] for rows in rows_where(lambda x: np.abs(x - target) > band)), default=-1)
+        later = filter(len, (rows[rows > last_outside] for rows, _ in _pieces(metric, recording)))
+        return float(next(later, [math.inf])[0] * recording.dt)
+    if target == first:
         return math.nan
     if metric.reduce == "overshoot":
-        return max(0.0, float(progress.max()) - 1)
-    return (
-        float(time[np.argmax(progress >= 0.9)] - time[np.argmax(progress >= 0.1)])
-        if progress.max() >= 0.9
-        else math.inf
+        return max(0.0, *(float(((x - target) / (target - first)).max()) for _, x in _pieces(metric, recording)))
+    low, high = (
+        next(rows_where(lambda x, s=s: (x - first) / (target - first) >= s), [math.inf])[0] for s in (0.1, 0.9)
     )
+    return float((high - low) * recording.dt) if high < math.inf else math.inf

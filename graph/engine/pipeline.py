@@ -49,6 +49,8 @@ class _AsPiece(compiler_machinery.FunctionPass):
         context.get_executable = _no_executable
         # The library's arrays all lie in the program's memory, so there are no references to count.
         context.enable_nrt = state.func_id.func.counts_references
+        # The program's memory, its inputs and its rows never overlap, so its wires can stay in registers.
+        state.flags.noalias = state.func_id.func_qualname.startswith("Generated.run_")
         return False
 
 

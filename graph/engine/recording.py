@@ -8,9 +8,10 @@ import numpy as np
 
 from ..block.ports import Matrix, Port, Vector
 from ..errors import InputError
-from ..plan.network import Feed, Signal
+from ..plan.network import Feed
 
 MAX_BYTES = 8_000_000_000
+PIECE_NUMBERS = 500_000
 
 
 class Recording(Mapping[str, np.ndarray]):
@@ -24,29 +25,46 @@ class Recording(Mapping[str, np.ndarray]):
             self.width += port.size or 1
         self._rows = np.empty((0, self.width)) if rows is None else rows
         self.length = len(self._rows)
-
-    @classmethod
-    def of(cls, dt: float, signals: list[Signal]) -> "Recording":
-        return cls(dt, {signal.name: signal.type for signal in signals})
+        self.piece_rows = max(1, PIECE_NUMBERS // (self.width + 4))
+        """The most rows that are worked on at once."""
 
     @property
     def rows(self) -> Matrix:
         return self._rows[: self.length]
 
-    def room(self, count: int) -> Matrix:
-        """Space for the next rows. They count once `length` is moved past them."""
+    def rows_between(self, start: int, stop: int) -> Matrix:
+        return self._rows[start:stop]
+
+    def pieces(self, rows: range | None = None) -> Iterator[tuple[int, "Recording"]]:
+        """Some or all of the rows, a few at a time, each piece with the number of its first row."""
+        rows = range(self.length) if rows is None else rows
+        for start in rows[:: self.piece_rows]:
+            yield (
+                start,
+                Recording(self.dt, self.types, self.rows_between(start, min(start + self.piece_rows, rows.stop))),
+            )
+
+    def expect(self, count: int) -> None:
+        """Make room for this many more rows, or refuse."""
         needed = self.length + count
         if needed > len(self._rows):
             most = MAX_BYTES // (8 * max(self.width, 1))
             if needed > most:
                 raise InputError(
                     f"recording {needed:,} rows of {self.width} numbers would take over {MAX_BYTES / 1e9:g} GB.",
-                    "Shorten the run, lengthen dt, or name fewer signals under record:.",
+                    "Shorten the run, record fewer signals, or use --out, which keeps rows on disk.",
                 )
             grown = np.empty((min(max(needed, 2 * len(self._rows)), most), self.width))
             grown[: self.length] = self.rows
             self._rows = grown
-        return self._rows[self.length : needed]
+
+    def room(self, count: int) -> Matrix:
+        """Space for the next rows, up to `piece_rows` of them. They count once they are added."""
+        self.expect(count)
+        return self._rows[self.length : self.length + count]
+
+    def add(self, count: int) -> None:
+        self.length += count
 
     def so_far(self) -> "Recording":
         """These rows alone, however the run goes on."""
@@ -57,7 +75,7 @@ class Recording(Mapping[str, np.ndarray]):
         self._rows, self.length = rows, len(rows)
 
     def last_row(self) -> dict[str, Any]:
-        row = self._rows[self.length - 1].tolist()
+        row = self.rows_between(self.length - 1, self.length)[0].tolist()
         return {
             name: port.kind(row[start]) if port.size == 1 else np.array(row[start : start + (port.size or 1)])
             for (name, port), start in zip(self.types.items(), self.starts.values(), strict=True)
@@ -84,5 +102,9 @@ class Recording(Mapping[str, np.ndarray]):
     def read(self, feed: Feed, rows: slice = slice(None)) -> np.ndarray:
         """A signal or an element of it, as floats in the unit that `feed` asks for."""
         start, size = self.starts[feed.signal.name] + (feed.index or 0), feed.type.size or 1
-        values = self.rows[rows, start] if size == 1 else self.rows[rows, start : start + size]
+        columns, chosen = start if size == 1 else slice(start, start + size), range(self.length)[rows]
+        if chosen.step == 1 and len(chosen) <= self.piece_rows:
+            values = self.rows_between(chosen.start, chosen.start + len(chosen))[:, columns]
+        else:
+            values = self.rows[rows, columns]
         return values if (feed.factor, feed.shift) == (1, 0) else feed.factor * values + feed.shift

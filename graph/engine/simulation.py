@@ -3,9 +3,10 @@
 import copy
 import logging
 import time as clock
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -25,6 +26,7 @@ from .layout import CannotCompile, layout_of
 from .machines import CompiledMachine, Machine, PythonMachine, seconds_to_compile
 from .programs import assemble, with_blocks
 from .recording import Recording
+from .spool import Spool
 
 Engine = Literal["auto", "python", "compiled"]
 
@@ -52,11 +54,15 @@ class Snapshot:
 class Simulation:
     """`k` is the number of the next step, and `recording` holds the rows before it."""
 
-    def __init__(self, plan: Plan, engine: str = "auto", progress: Progress | None = None) -> None:
+    def __init__(
+        self, plan: Plan, engine: str = "auto", progress: Progress | None = None, spool: Path | None = None
+    ) -> None:
+        """With `spool`, the rows are kept on that folder's disk, and not in memory."""
         if engine not in ("auto", "python", "compiled"):
             raise InputError(f"there is no engine {engine!r}.", suggest(engine, ["auto", "python", "compiled"]))
         self.plan, self.k = plan, 0
-        self.recording = Recording.of(plan.dt, plan.recorded)
+        types = {signal.name: signal.type for signal in plan.recorded}
+        self.recording = Spool(plan.dt, types, spool) if spool else Recording(plan.dt, types)
         self._assembly = assemble(plan)
         self._progress: Progress = progress or (lambda *_: None)
         self._inputs = Inputs(plan.root)
@@ -113,51 +119,66 @@ class Simulation:
             raise InputError(
                 f"the inputs have {len(series)} rows, and the run has {end - self.k}.", "Give one for each."
             )
+        if self._may_compile and self._is_worth_compiling(series, end, last is None):
+            self.compile()
         if last is not None and not self.plan.can_stop:
             with located(self.plan.root.place):
-                self.recording.room(end - self.k)
-        first, count, began = self.k, 1 if self.engine == "python" else 256, clock.perf_counter()
-        at_start = self.snapshot() if self._may_compile else None
-        while self.k < end and not self._machine.root.finished:
-            count, before = min(count, end - self.k), clock.perf_counter()
-            self._advance(np.repeat(self._inputs.row, count, 0) if series is None else series[self.k - first :][:count])
-            now = clock.perf_counter()
-            if at_start and now - began > 0.005 and self.k - first > 2:
-                # Where a block ends the run, guess that it lasts a hundred times as long as it has.
-                left = min(end - self.k, 100 * (self.k - first) if last is None else end)
-                if self._worth_compiling(left * (now - before) / count):
-                    self.restore(at_start)
-                    self.compile()  # The run starts again, so that one engine gives all of it.
-                    at_start, count = None, 1
-                    continue
-            count = max(1, min(8 * count, int(count * CHUNK_SECONDS / max(now - before, 1e-9)), 2**22))
+                self.recording.expect(end - self.k)
+        for _ in self._chunks(series, end):
             self._progress("running", self.k, None if last is None else end)
         if last is None and not self.finished:
             raise RunError(Problem(f"nothing stopped the run in {MAX_OPEN_STEPS:,} steps.", "Give it a duration."))
 
-    def _worth_compiling(self, seconds_left: float) -> bool:
-        program = self._assembly.program
-        return seconds_left > 0.05 and seconds_left > seconds_to_compile(program, layout_of(program))
+    def _chunks(self, series: Matrix | None, end: int) -> Iterator[None]:
+        """Step up to `end`, pausing about ten times a second. The last row of `series` is for step `end - 1`."""
+        count = 1 if self.engine == "python" else 256
+        while self.k < end and not self._machine.root.finished:
+            count, before = min(count, end - self.k, self.recording.piece_rows), clock.perf_counter()
+            self._advance(np.repeat(self._inputs.row, count, 0) if series is None else series[self.k - end :][:count])
+            pace = count * CHUNK_SECONDS / max(clock.perf_counter() - before, 1e-9)
+            count = max(1, min(8 * count, int(pace)))
+            yield
+
+    def _is_worth_compiling(self, series: Matrix | None, end: int, is_open: bool) -> bool:
+        """Go on in Python until the rest would take longer than compiling.
+
+        If it would, go back to the start, so that one engine gives the whole run.
+        """
+        program, start, began = self._assembly.program, self.snapshot(), clock.thread_time()
+        cost = cache(lambda: seconds_to_compile(program, layout_of(program)))
+        for _ in self._chunks(series, end):
+            taken, spent = self.k - start.k, clock.thread_time() - began
+            # Where a block ends the run, guess that it lasts ten times as long as it has.
+            left = spent * (10 if is_open else (end - self.k) / taken)
+            if taken > 2 and spent > 0.005 and left > 0.05 and not self.finished and left > cost():
+                self.restore(start)
+                return True
+            self._progress("running", self.k, None if is_open else end)
+        return False
 
     def _advance(self, given: Matrix) -> None:
         """Take one step for each row of inputs."""
-        start, machine = self.k, self._machine
         try:
             rows = self.recording.room(len(given))
-        except InputError as error:
+            start, self._machine.root.k = self.k, self.k
+            try:
+                self._take_steps(given, rows)
+            finally:
+                self.recording.add(self.k - start)
+        except InputError as error:  # Memory or the disk is full.
             raise RunError(error.problems[0]) from None
-        machine.root.k = start
+
+    def _take_steps(self, given: Matrix, rows: Matrix) -> None:
+        program = self._machine.root
         try:
-            self.k = machine.run(start, start + len(given), given, rows)
+            self.k = self._machine.run(self.k, self.k + len(given), given, rows)
         except KeyboardInterrupt:
-            self.k = machine.root.k
+            self.k = program.k
             raise Interrupted from None
         except Exception as error:
-            mark = self._assembly.marks[machine.root.at]
-            self.k = machine.root.k + mark.row_is_kept
-            raise RunError(describe(error, mark, machine.root.time, machine.root)) from error
-        finally:
-            self.recording.length += self.k - start
+            mark = self._assembly.marks[program.at]
+            self.k = program.k + mark.row_is_kept
+            raise RunError(describe(error, mark, program.time, program)) from error
 
     def step(self, **inputs: Any) -> dict[str, Any]:
         """Take one step, and return the recorded signals at its start. An input holds until it is given again."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from ..block.settings import read_quantity
+from ..block.settings import read_options, read_quantity
 from ..block.units import Quantity
 from ..errors import NOWHERE, InputError, Place, located, suggest
 from .data import Entries, Items, Text, place_of
@@ -18,8 +18,9 @@ _REFERENCE = re.compile(r"\$([^\W\d]\w*)")
 
 def described(entry: Any) -> Mapping[str, Any]:
     """A parameter in its long form, {value: ..., about: ...}, however it was written."""
-    is_long = isinstance(entry, Mapping) and "value" in entry and all(key in DESCRIPTION_KEYS for key in entry)
-    return entry if is_long else {"value": entry}
+    if isinstance(entry, Mapping) and "value" in entry and "type" not in entry:  # With a type, it is a block.
+        return read_options(entry, list(DESCRIPTION_KEYS), "a parameter")
+    return {"value": entry}
 
 
 class Template(Text):

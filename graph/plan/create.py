@@ -29,6 +29,8 @@ def own_code(cls: type[Block]) -> Iterator[None]:
     """Report a failure in a user's block as the user's to mend, with its line."""
     try:
         yield
+    except MemoryError:
+        raise InputError("it needs more memory than there is.", "Make it smaller.") from None
     except Exception as error:
         if isinstance(error, BattflowError) or is_ours(cls):
             raise

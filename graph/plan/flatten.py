@@ -20,6 +20,7 @@ from .network import CONTROLS, Group, Node, Terminal
 
 MAX_BLOCKS = 20_000
 MAX_NESTING = 30
+PORT_KEYS = ["unit", "size", "default"]
 
 
 @dataclass
@@ -235,7 +236,7 @@ def _add_terminals(group: Group, key: str, written: Any) -> None:
 def _read_port(value: Any, name: str) -> Port:
     if value is None:
         return Port(size=None)
-    options = read_options(value if isinstance(value, Mapping) else {"unit": value}, ["unit", "size", "default"], name)
+    options = read_options(value if isinstance(value, Mapping) else {"unit": value}, PORT_KEYS, name)
     unit = parse_unit(read_words(options["unit"])) if "unit" in options else None
     size = read_whole(options["size"]) if "size" in options else None
     if size is not None and size < 1:

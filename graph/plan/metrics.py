@@ -20,6 +20,7 @@ METRIC_KEYS = [
     *("expect", "published", "correction", "note"),
 ]
 BOUND_KEYS = ["below", "above", "near", "within"]
+PUBLISHED_KEYS = ["value", "where", *BOUND_KEYS]
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,11 @@ class Metric:
     def show(self, value: float) -> str:
         """A value in the unit that the diagram speaks of it in."""
         unit = self.shown_in or self.unit
+        if value == math.inf and self.reduce in ("settling_time", "rise_time"):
+            return "never"
         if unit and math.isfinite(value):
             value = Quantity(value, self.unit or unit.working()).to(unit)
-        return f"{value:.6g} {unit or ''}".strip()
+        return f"{value:.5g} {unit or ''}".strip()
 
     def verdict(self, value: float) -> str:
         """How a value stands to the published claim. Empty if there is none that can be checked."""
@@ -92,6 +95,8 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
     if reduce in OF_HISTORY and of.type.size != 1:
         raise InputError(f"{reduce} needs a single number, and {of.name} is a vector.", f"Write '{of.name}[0]'.")
     own, seconds = of.type.unit, parse_unit("s")
+    if own and own.offset and ("minus" in entry or reduce in ("std", "change")):
+        own = own.si()  # A difference of two temperatures in °C is in K.
     units = {"settling_time": seconds, "rise_time": seconds, "overshoot": ONE, "integral": own and own * seconds}
     unit = units.get(reduce, own)
     after = read_number(entry.get("at", entry.get("after", 0)), seconds)
@@ -157,7 +162,7 @@ def _read_bounds(entry: Mapping[str, Any], unit: Unit | None) -> Bounds | None:
 def _read_published(entry: Any, unit: Unit | None) -> Published:
     if not isinstance(entry, Mapping):
         return Published(read_words(entry))
-    read_options(entry, ["value", "where", *BOUND_KEYS], "published")
+    read_options(entry, PUBLISHED_KEYS, "published")
     bounds = _read_bounds(entry, unit)
     text = read_words(entry["value"]) if "value" in entry else bounds.text if bounds else ""
     return Published(text, read_words(entry.get("where", "")), bounds)

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..block.part import annotations, clone
+from ..block.base import Block
+from ..block.part import annotations, clone, parts_of, role_of
 from ..block.random import Random
 from ..block.settings import check_range, read_array
 from ..errors import InputError, Problems, located
@@ -13,6 +14,8 @@ from .create import own_code
 from .infer import by_output, vector_parameters, wired_of
 from .network import Feed, Group, Node
 from .schedule import Schedule
+
+MAX_NUMBERS = 50_000_000
 
 
 def random_fields(node: Node) -> list[str]:
@@ -72,17 +75,28 @@ def set_up(node: Node, seed: int) -> None:
             cause = f"{name} has {size} numbers, and the block's wires have {node.width}."
             raise InputError(cause, "Give one number, or one for each element.")
     count = 1 if node.is_terminal else node.width
-    node.copies = [clone(node.block) for _ in range(count)]
-    for index, block in enumerate(node.copies):
+    node.copies = []
+    for index in range(count):
+        block = clone(node.block)
         block.time = 0.0
         for name in lists:
-            setattr(block, name, float(np.resize(getattr(block, name), count)[index]))
+            values = getattr(block, name)
+            setattr(block, name, float(values[index % len(values)]))
         for name in random_fields(node):
             setattr(block, name, Random(seed, f"{node.path}.{name}[{index}]"))
         with own_code(type(block)):
             block.setup()
             if node.looped:
                 block.looped(node.looped)
+        if index == 0 and count * _numbers_in(block) > MAX_NUMBERS:
+            raise InputError(f"its arrays would hold over {MAX_NUMBERS:,} numbers.", "Make it smaller.")
+        node.copies.append(block)
+
+
+def _numbers_in(block: Block) -> int:
+    """In the arrays that a run may change. A table, such as a log's, has a limit of its own."""
+    arrays = ((part, name, value) for _, part in parts_of(block) for name, value in vars(part).items())
+    return sum(a.size for part, name, a in arrays if isinstance(a, np.ndarray) and role_of(part, name) != "table")
 
 
 def tell_of_loops(order: Schedule) -> None:

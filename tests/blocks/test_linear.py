@@ -52,6 +52,7 @@ def test_transfer_function(top, bottom, engine):
     [
         ("Delay", {"steps": 3}, [0, 0, 0, 1], [1]),
         ("Delay", {"steps": 50}, [0] * 50 + [1], [1]),
+        ("Delay", {"seconds": "150 ms"}, [0, 0, 0, 1], [1]),
         ("Integrator", {}, [0, DT], [1, -1]),
         ("Derivative", {}, [1, -1], [DT]),
         ("Derivative", {"smoothing": 0.2}, [1, -1], [0.2 + DT, -0.2]),

@@ -1,8 +1,10 @@
 import math
 
+import numpy as np
 import pytest
 
 from battflow.graph import Diagram
+from battflow.graph.engine import recording
 
 
 def measured(**metric):
@@ -49,3 +51,18 @@ def test_step_response_figures_match_their_closed_forms():
 def test_a_window_with_no_rows_fails_its_expectation():
     d = Diagram(dt=1, duration=1).add("c", "Clock").metric("m", of="c", after=5, expect={"below": 9})
     assert d.run().failed == ["m"]
+
+
+@pytest.mark.parametrize("on_disk", [False, True])
+def test_a_recording_read_in_pieces_gives_what_numpy_does(on_disk, tmp_path, monkeypatch):
+    monkeypatch.setattr(recording, "PIECE_NUMBERS", 100)
+    d = Diagram(dt=1, duration=999).add("x", "Noise", std=1).add("pick", "Pulse", period=100, duty=0.3)
+    expected = {"mean": np.mean, "median": np.median, "std": np.std, "min": np.min, "final": lambda x: x[-1]}
+    expected |= {"median_abs": lambda x: np.median(abs(x)), "rms": lambda x: np.mean(x**2) ** 0.5, "integral": np.sum}
+    for name in expected:
+        d.metric(name, of="x", reduce=name, after=7, where="pick")
+    result = d.run(engine="python", spool=tmp_path / "not made yet" if on_disk else None)
+    x = result["x"][7:][result["pick"][7:] == 1]
+    assert len(x) == 293
+    assert result.metrics == pytest.approx({name: function(x) for name, function in expected.items()}, rel=1e-12)
+    assert list(tmp_path.iterdir()) == []
