@@ -38,6 +38,8 @@ class Profile:
     file: Path
     soc: np.ndarray
     """The reference, each second: the cycler's own count where the file has one."""
+    logged: np.ndarray
+    """False within a gap, where there is no voltage to compare with."""
     capacity: float
     baseline: dict
 
@@ -50,10 +52,12 @@ def read_profiles(folder: Path, baselines: dict) -> list[Profile]:
     label, stems = CELLS[folder.name]
     profiles = []
     for stem in stems:
-        rows = read_log(file := folder / f"{stem}.csv").resample(1)
+        log = read_log(file := folder / f"{stem}.csv")
+        rows = log.resample(1)
+        logged = np.interp(np.arange(len(rows["current"])), log.time[:-1] - log.time[0], np.diff(log.time)) < 60
         drawn = rows.get("discharged", np.r_[0, np.cumsum(rows["current"][:-1])] / 3600)
         capacity = baselines["Q_Ah"]
-        profiles.append(Profile(label, file, 1 - drawn / capacity, capacity, baselines["profiles"][stem]))
+        profiles.append(Profile(label, file, 1 - drawn / capacity, logged, capacity, baselines["profiles"][stem]))
     return profiles
 
 
@@ -62,7 +66,7 @@ def voltage_errors(cell: Path, profile: Profile) -> str:
     diagram = Diagram(dt=1).add("log", "Log", file=profile.file).add("cell", "Circuit", cell=cell)
     result = diagram.wire("log.current -> cell.current").record("cell.voltage", "log.voltage").run(engine="python")
     error = 1e3 * (result["cell.voltage"] - result["log.voltage"])
-    return f"{rms(error[profile.soc >= 0.15]):.1f} ({rms(error):.1f})"
+    return f"{rms(error[profile.logged & (profile.soc >= 0.15)]):.1f} ({rms(error[profile.logged]):.1f})"
 
 
 def track(cell: Path, profile: Profile, kind: str, soc: float, guess: float) -> tuple[float, float, float]:

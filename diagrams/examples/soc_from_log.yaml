@@ -35,7 +35,7 @@ wires:
   - reference -> inside.truth
 
 plots:
-  - {signals: [filter.soc, reference.soc], band: filter.soc_std, unit: "%"}
+  - {signals: filter.soc, truth: reference.soc, band: filter.soc_std, unit: "%"}
   - [measured.voltage, filter.voltage]
   - measured.current
 

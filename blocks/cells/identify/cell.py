@@ -129,7 +129,7 @@ def _read(
 
 
 def _given_starts(soc0: float | Sequence[float | None] | None, count: int) -> list[float | None]:
-    given = [soc0] if soc0 is None or isinstance(soc0, int | float) else list(soc0)
+    given: list[float | None] = [soc0] if soc0 is None or isinstance(soc0, int | float) else list(soc0)
     if len(given) not in (1, count):
         cause = f"there are {len(given)} starting SOCs for {counted(count, 'log')}."
         raise InputError(cause, "Give one for all the logs, or one for each in order.")
@@ -144,7 +144,14 @@ def _describe(solution: Solution, starts: Sequence[Start], replays: dict[str, li
     taus = ", ".join(f"{tau:.3g} s" for tau in shape.taus)
     gap = f", and {shape.hysteresis.law} hysteresis" if shape.hysteresis else ""
     report.decisions.append(f"Circuit: {counted(len(shape.taus), 'RC pair')}{taus and f' ({taus})'}{gap}.")
-    for name, (first, *_) in replays.items():
+    for name, played in replays.items():
+        first = played[0]
+        error = np.median(np.abs(np.concatenate([each.error for each in played])))
+        if error > 0.01 * np.abs(solution.ocv).max():
+            report.warnings.append(
+                f"The fit to {name} is poor: half its rows are over {1e3 * error:.0f} mV off. "
+                "Check the sign of its current, and that it is of the same cell as the slow test."
+            )
         start = next(start for start in starts if start.stretches[0].name == name)
         h0 = f" with h0 = {first.h0:g}" if shape.hysteresis else ""
         report.decisions.append(f"{name} starts at soc0 = {first.soc0:g}{h0}, {_SOURCES[start.source]}.")

@@ -24,6 +24,8 @@ from .tables import CORRECTION_KNOTS, GRID, KNOTS, local_rms, rising, shares, sl
 INDEPENDENT_ROWS = 300
 """A model's errors last for many rows, so against the priors each log counts as only this many."""
 _MIDDLE = (GRID >= 0.05) & (GRID <= 0.95)
+_RISES = np.maximum(np.eye(len(KNOTS)), np.triu(np.outer(KNOTS <= 0.2, KNOTS <= 0.2)))
+"""A resistance is a sum of these columns, so below an SOC of 0.2 it can only rise towards empty."""
 
 
 @dataclass(frozen=True)
@@ -126,13 +128,12 @@ class Regression:
         # A resistance changes by some 5 % over a tenth of the SOC, but may multiply near empty.
         freedom = 1 + 200 * np.exp(-KNOTS[1:] / 0.05)
         smooth = np.vstack([steps(KNOTS) / freedom[:, None], 1e-3 * np.eye(len(KNOTS))])
+        # A gap of 20 mV is usual. Without this, logs that never change branch would let it grow without end.
+        gap = np.vstack([steps(KNOTS) / 0.005, np.eye(len(KNOTS)) / 0.04]) / self.volt
         at_one_c = self.resistance * max(self.slow.capacity, *(s.current.std() for s in self.stretches))
-        return block_diag(
-            correction,
-            np.eye(len(self.unrested) * len(shape.taus)) / at_one_c,
-            *[smooth / (0.05 * self.resistance)] * (1 + len(shape.taus)),
-            *[smooth / (0.005 * self.volt)] * bool(shape.hysteresis),
-        )
+        held = np.eye(len(self.unrested) * len(shape.taus)) / at_one_c
+        resistances = [smooth / (0.05 * self.resistance)] * (1 + len(shape.taus))
+        return np.asarray(block_diag(correction, held, *resistances, *[gap] * bool(shape.hysteresis)))
 
     def solve(self, shape: Shape) -> Solution:
         slow_response, prior = self._slow_response(0, shape), self._prior(shape)
@@ -159,7 +160,8 @@ class Regression:
             rows.append(np.pad(gap, ((0, 0), (free, 0))) / (0.02 * self.volt))
             wanted.append((self.slow.other.curve - self.slow.main.curve)[_MIDDLE] / (0.02 * self.volt))
         matrix, target = np.vstack(rows), np.concatenate(wanted)
-        entries = _least_squares(matrix, target, free)
+        basis = block_diag(np.eye(free), *[_RISES] * (1 + pairs), *[np.eye(len(KNOTS))] * bool(shape.hysteresis))
+        entries = _least_squares(matrix, target, np.asarray(basis), free)
         correction = np.interp(GRID, CORRECTION_KNOTS, entries[: len(CORRECTION_KNOTS)])
         fitted = self.slow.main.curve + correction - slow_response @ entries[free:]
         ocv = rising(fitted)
@@ -185,12 +187,12 @@ def _slow_swing(branch: Branch, hysteresis: Hysteresis) -> Matrix:
     return branch.tabled(shares(branch.soc, KNOTS) * h[:, None], h0 * (soc0 == KNOTS))
 
 
-def _least_squares(matrix: Matrix, target: Vector, free: int) -> Vector:
-    """The least-squares solution in which only the first `free` entries may be negative."""
-    gram = matrix.T @ matrix
+def _least_squares(matrix: Matrix, target: Vector, basis: Matrix, free: int) -> Vector:
+    """The best sum of the columns of `basis`, in which only the first `free` may count negatively."""
+    gram = basis.T @ (matrix.T @ matrix) @ basis
     scale = np.sqrt(np.diag(gram))
     root = cholesky(gram / np.outer(scale, scale) + 1e-12 * np.eye(len(gram)))
-    reduced = solve_triangular(root, matrix.T @ target / scale, trans="T")
+    reduced = solve_triangular(root.T, basis.T @ (matrix.T @ target) / scale, lower=True)
     bounded = nnls(root[free:, free:], reduced[free:], maxiter=50 * len(gram))[0]
     rest = solve_triangular(root[:free, :free], reduced[:free] - root[:free, free:] @ bounded)
-    return np.r_[rest, bounded] / scale
+    return basis @ (np.r_[rest, bounded] / scale)

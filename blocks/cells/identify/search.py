@@ -18,8 +18,10 @@ WORTHWHILE = 0.93
 """A further pair, or hysteresis, must bring the misfit down to this share."""
 RATES = (15.0, 1000.0)
 """A slower hysteresis could not be told from an error in SOC, nor a faster one from a resistance."""
+WIDEST_GAP = 0.08
+"""In volts for one cell. A wider hysteresis is standing in for something else."""
 LONGEST_TAU = 600.0
-"""Nor could a slower pair be told from the open-circuit voltage, in a log that only discharges."""
+"""A slower pair could not be told from the open-circuit voltage, in a log that only discharges."""
 
 
 class Search:
@@ -119,10 +121,11 @@ def best_circuit(
         gap = float(np.median(trial.tables[-1][KNOTS > 0.15]))
         # Logs that only discharge hardly show a gap that the slow test does, and a later charge would meet it.
         is_plain = slow.other is not None and gap > 0.003 * search.regression.volt
-        if hysteresis or trial.misfit < (1 / WORTHWHILE if is_plain else WORTHWHILE) * best.misfit:
+        helps = trial.misfit < (1 / WORTHWHILE if is_plain else WORTHWHILE) * best.misfit
+        if hysteresis or (helps and gap < WIDEST_GAP * search.regression.volt):
             best = search.settled(trial.shape)
         else:
-            report.decisions.append("Hysteresis is left out, since it does not clearly improve the fit.")
+            report.decisions.append("Hysteresis is left out, since the measurements do not clearly show it.")
     options = [
         search.refine(best.shape if count == 2 else replace(best.shape, taus=search.spread(count)))
         for count in ((1, 2, 3) if pairs is None else (pairs,))

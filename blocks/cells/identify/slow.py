@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -123,7 +124,7 @@ def _sweeps(name: str, log: Measurements) -> list[Branch]:
         return []
     sweeps = []
     ends = _turning_points(drawn, 0.02 * np.ptp(drawn))
-    for first, last in zip(ends[:-1], ends[1:], strict=True):
+    for first, last in pairwise(ends):
         along = current[first:last] * np.sign(drawn[last] - drawn[first])
         share = np.abs(moved[first:last])
         order = np.argsort(along)

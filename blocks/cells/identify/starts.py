@@ -84,9 +84,9 @@ def _misfits(stretch: Stretch, slow: SlowTest, trials: Vector) -> Vector:
     misfits = []
     for soc in trials:
         left = stretch.voltage[rows] - np.interp(soc - stretch.fall[rows], GRID, branch.curve)
-        weights = np.ones(len(rows))
+        error = np.ones(len(rows))
         for _ in range(3):  # Towards least absolute error: no constant circuit fits the knee near empty.
-            error = np.abs(left - matrix @ nnls(matrix * weights[:, None], left * weights, maxiter=200)[0])
             weights = 1 / np.sqrt(error + np.median(error) + 1e-6)
+            error = np.abs(left - matrix @ nnls(matrix * weights[:, None], left * weights, maxiter=200)[0])
         misfits.append(error.sum())
     return np.array(misfits)

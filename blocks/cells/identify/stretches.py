@@ -1,6 +1,7 @@
 """Cutting a log where charge moved unrecorded, and putting each stretch on the model's step."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,17 +46,17 @@ def cut_log(name: str, log: Measurements, capacity: float, dt: float, report: Re
     else:
         unknown = np.abs(np.diff(counter) - moved) > 0.002 * capacity
     edges = [0, *(1 + np.flatnonzero(gaps & unknown)).tolist(), len(time)]
-    spans = [slice(*pair) for pair in zip(edges[:-1], edges[1:], strict=True)]
+    spans = [slice(*pair) for pair in pairwise(edges)]
     spans = [rows for rows in spans if _is_usable(time[rows], current[rows], capacity, dt)]
     if not spans:
         cause = f"{name} is too short to fit, or its current is next to nothing for a cell of {capacity:.4g} Ah."
         raise InputError(cause, f"Give a log of this cell under load, with at least {FEWEST_ROWS} rows and steps.")
-    if len(spans) > 1:
+    if len(edges) > 2:
         source = "the voltage" if counter is None else "the file's own count of charge"
-        report.decisions.append(
-            f"{name} is fitted as {counted(len(spans), 'part')}, since charge may have moved in its gaps. "
-            f"The SOC after each gap comes from {source}."
-        )
+        line = f"{name} is cut at {counted(len(edges) - 2, 'gap')}, where charge may have moved. Errors leave gaps out."
+        if left_out := len(time) - sum(rows.stop - rows.start for rows in spans):
+            line += f" Parts too short or idle to fit are left out too ({counted(left_out, 'row')})."
+        report.decisions.append(line + (f" The SOC after a gap comes from {source}." if len(spans) > 1 else ""))
     if np.abs(np.diff(current)).max() < 0.1 * np.abs(current).max():
         report.warnings.append(f"The current in {name} never jumps, so it says little about the resistances.")
     stretches, total = [], sum(rows.stop - rows.start for rows in spans)
@@ -67,7 +68,7 @@ def cut_log(name: str, log: Measurements, capacity: float, dt: float, report: Re
 
 
 def _is_usable(time: Vector, current: Vector, capacity: float, dt: float) -> bool:
-    return min(len(time), np.ptp(time) / dt) >= FEWEST_ROWS and np.abs(current).max() > capacity / 500
+    return bool(min(len(time), np.ptp(time) / dt) >= FEWEST_ROWS and np.abs(current).max() > capacity / 500)
 
 
 def _gaps(time: Vector) -> np.ndarray:
