@@ -150,9 +150,9 @@ def _amount(text: str) -> Amount:
 def _with_unit(text: str) -> Amount:
     if match := re.fullmatch(rf"({NUMBER}) ?([^\W\d]+|%)(?:(?<=%) ?soc)?", text, re.IGNORECASE):
         number, name = match.groups()
-        # Short symbols keep their case, which tells milli from mega. Words may have any.
-        name = _SPELLINGS.get(name, name.lower() if len(name) > 2 and not name.startswith("M") else name)
-        text = f"{number} {name}"
+        # Letter case matters only where it tells mega from milli.
+        is_mega = name[0] == "M" and name[1:].lower() in ("a", "v", "w", "ohm", "ω")
+        text = f"{number} {name if is_mega else _SPELLINGS.get(name.lower(), name.lower()).replace('ω', 'ohm')}"
     quantity = parse_quantity(text)
     for name in ("A", "W", "ohm", "V", "s", "%"):
         unit = parse_unit(name)

@@ -26,8 +26,8 @@ class DFN(CountedCell):
     particles: int = param(50, "in each electrode; the separator has half as many volumes", at_least=1, at_most=2000)
     density: float = scratch()
     drawn: float = scratch()
-    anode: PorousElectrode  # pyright: ignore[reportIncompatibleVariableOverride]
-    cathode: PorousElectrode  # pyright: ignore[reportIncompatibleVariableOverride]
+    anode: PorousElectrode
+    cathode: PorousElectrode
 
     def setup(self) -> None:
         super().setup()
@@ -35,8 +35,9 @@ class DFN(CountedCell):
         self.electrolyte = Electrolyte(self, [count, between, count])
         in_anode = self.anode_conductivity * self.anode_solid_fraction
         in_cathode = self.cathode_conductivity * self.cathode_solid_fraction
-        self.anode = PorousElectrode(self.material("anode"), self.pade_order, count, 0, in_anode)
-        self.cathode = PorousElectrode(self.material("cathode"), self.pade_order, count, count + between, in_cathode)
+        anode = PorousElectrode(self.material("anode"), self.pade_order, count, 0, in_anode)
+        cathode = PorousElectrode(self.material("cathode"), self.pade_order, count, count + between, in_cathode)
+        self.anode, self.cathode = anode, cathode  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def solve(self, current: Amperes, side_current: Vector) -> None:
         self.refresh()

@@ -94,7 +94,7 @@ class PorousElectrode(Electrode):
             unsettled = 0
             for k in range(count):
                 change = per_face * (ladder.x[k + 1] - ladder.x[k])
-                self.reaction[k] += change
+                self.reaction[k] = uniform + per_face * (bend[k + 1] - bend[k])
                 self.potential[k] += thermal * self.tangent[k] * self.ease[k] * change
                 argument = self.argument[k] = (self.reaction[k] - self.side[k]) * self.ease[k]
                 unsettled += not abs(argument - point[k]) * self.tangent[k] <= TOLERANCE
