@@ -9,6 +9,7 @@ from hypothesis import settings
 from battflow.graph import InputError, load
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.register_profile("long", derandomize=True, deadline=None, database=None, max_examples=20_000)
 settings.load_profile("seeded")
 
 

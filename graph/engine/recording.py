@@ -99,12 +99,11 @@ class Recording(Mapping[str, np.ndarray]):
     def __contains__(self, name: object) -> bool:
         return name in self.types
 
-    def read(self, feed: Feed, rows: slice = slice(None)) -> np.ndarray:
+    def read(self, feed: Feed, rows: slice | np.ndarray = slice(None)) -> np.ndarray:
         """A signal or an element of it, as floats in the unit that `feed` asks for."""
         start, size = self.starts[feed.signal.name] + (feed.index or 0), feed.type.size or 1
-        columns, chosen = start if size == 1 else slice(start, start + size), range(self.length)[rows]
-        if chosen.step == 1 and len(chosen) <= self.piece_rows:
-            values = self.rows_between(chosen.start, chosen.start + len(chosen))[:, columns]
-        else:
-            values = self.rows[rows, columns]
+        values = self.pick(rows, start if size == 1 else slice(start, start + size))
         return values if (feed.factor, feed.shift) == (1, 0) else feed.factor * values + feed.shift
+
+    def pick(self, rows: slice | np.ndarray, columns: int | slice) -> np.ndarray:
+        return self.rows[rows, columns]

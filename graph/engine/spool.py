@@ -45,6 +45,12 @@ class Spool(Recording):
         self._file.readinto(rows.reshape(-1).data)
         return rows
 
+    def pick(self, rows: slice | np.ndarray, columns: int | slice) -> np.ndarray:
+        numbers = np.arange(*rows.indices(self.length)) if isinstance(rows, slice) else np.asarray(rows)
+        runs = np.split(numbers, np.flatnonzero(np.diff(numbers // self.piece_rows)) + 1) if len(numbers) else []
+        picked = [self.rows_between(run.min(), run.max() + 1)[run - run.min(), columns] for run in runs]
+        return np.concatenate([self._rows[:0, columns], *picked])
+
     def expect(self, count: int) -> None:
         pass
 

@@ -36,7 +36,7 @@ def read_spec(path: Path) -> Spec:
 
 def check_format(data: Entries) -> None:
     version = data.get("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
+    if version not in (FORMAT, str(FORMAT)) or isinstance(version, bool):
         raise InputError(
             f"the file has format {shown(version)}, and this battflow reads format {FORMAT}.",
             "Upgrade battflow." if isinstance(version, int) and version > FORMAT else f"Write format: {FORMAT}.",

@@ -49,8 +49,9 @@ def _only(element: Node | Group, ports: list[str], side: str) -> str:
 
 def find_source(group: Group, end: End, place: Place) -> Feed:
     element, port = _locate(group, end.path, as_source=True)
-    is_generic = isinstance(element, Node) and element.block.elementwise and "y" in element.outputs
-    port = port or ("y" if is_generic else _only(element, list(element.outputs), "output"))
+    port = port or _only(
+        element, element.main_outputs if isinstance(element, Node) else list(element.outputs), "output"
+    )
     if isinstance(element, Group):
         element, port = element.outputs[port], "y"
     if port not in element.outputs:

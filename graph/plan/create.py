@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from ..block.base import Block
 from ..block.fields import REQUIRED
 from ..block.model import Model
@@ -28,7 +30,8 @@ PlanModel = Callable[[Entries, str], Model]
 def own_code(cls: type[Block]) -> Iterator[None]:
     """Report a failure in a user's block as the user's to mend, with its line."""
     try:
-        yield
+        with np.errstate(all="ignore"):  # A value that is not finite is reported where it reaches a wire.
+            yield
     except MemoryError:
         raise InputError("it needs more memory than there is.", "Make it smaller.") from None
     except Exception as error:

@@ -73,10 +73,10 @@ def declare_ports(node: Node, wired: Wired) -> None:
 def by_output(node: Node, values: dict[str, Any], what: str) -> dict[str, Any]:
     """The values of `unit:` or `guess:`, each under the name of its port."""
     for key in values:
-        if key not in node.outputs and (key != ONLY_OUTPUT or len(node.outputs) != 1):
+        if key not in node.outputs and (key != ONLY_OUTPUT or len(node.main_outputs) != 1):
             mend = f"Write {what}: {{port: ...}}. {suggest(key, node.outputs, 'Its outputs')}"
             raise InputError(f"its {what} does not name one of its outputs.", mend)
-    return {key or next(iter(node.outputs)): value for key, value in values.items()}
+    return {key or node.main_outputs[0]: value for key, value in values.items()}
 
 
 def _common_unit(node: Node, wired: Wired, arguments: dict[str, Annotation], given: Ports) -> Unit | None:

@@ -96,6 +96,11 @@ class Node(Element):
         """Whether this is an input of the outermost diagram, whose value comes from outside."""
         return self.parent is not None and self.parent.parent is None and self in self.parent.inputs.values()
 
+    @property
+    def main_outputs(self) -> list[str]:
+        """The outputs that its bare name could stand for. A generic block's is `y`, whatever else it shows."""
+        return ["y"] if self.block.elementwise and "y" in self.outputs else list(self.outputs)
+
     def input_name(self, port: str) -> str:
         return self.path if self.is_terminal else f"{self.path}.{port}"
 
