@@ -94,7 +94,7 @@ def _control(name: str, value: Any, description: Mapping[str, Any], scope: Scope
         return replace(control, kind="flag")
     with suppress(InputError):
         quantity = read_quantity(value)
-        text = value if isinstance(value, str) else str(quantity)
+        text = value if isinstance(value, str) else as_written(quantity, 15)
         return replace(control, kind="number", text=text, slider=_slider(quantity, description, scope, is_count))
     with suppress(InputError):
         if len(read_quantities(value)[0]) <= 40:

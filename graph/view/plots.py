@@ -64,7 +64,7 @@ def _legend(chart: Chart) -> list[str]:
 
 def _figure(title: str, charts: list[Chart]) -> Plots:
     longest = max((len(name) for chart in charts for name in _legend(chart)), default=0)
-    width = LEFT + WIDTH + max(1.3, 0.8 + 0.072 * longest)
+    width = LEFT + WIDTH + max(1.3, 0.87 + 0.072 * longest)
     heading = textwrap.wrap(one_line(title), 80)
     y, boxes = 0.15 + 0.25 * len(heading), []
     for number, chart in enumerate(charts):
@@ -127,7 +127,7 @@ def _draw_curves(axes: Axes, chart: Chart) -> None:
     axes.grid(color="#e4e7eb", linewidth=0.7)
     axes.spines[["top", "right"]].set_visible(False)
     if names := _legend(chart):
-        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "borderpad": 0}
+        place = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "borderaxespad": 0, "borderpad": 0}
         # The texts go in afterwards, since matplotlib takes a leading _ or a $ as an instruction.
         legend = axes.legend(
             handles[: len(names)], ["-"] * len(names), frameon=False, fontsize=9, handlelength=2.8, **place

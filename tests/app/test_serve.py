@@ -15,7 +15,7 @@ from battflow.app.live.server import LiveServer
 from battflow.app.live.session import Session
 from battflow.graph import InputError
 from battflow.graph.engine import compiler
-from battflow.graph.files.spec import bundled_diagrams, find_diagram
+from battflow.graph.files.spec import find_diagram
 
 MARKUP = "<img src=x id=intruder>"
 DIAGRAM = f"""
@@ -277,8 +277,7 @@ def curves(page, kind="curve"):
 
 
 def test_a_lessons_slider_updates_its_plot_without_recompiling(visit):
-    lessons = [file for file in bundled_diagrams().values() if file.parent.name == "lessons" and "windup" in file.stem]
-    page, client = visit(lessons[0] if lessons else find_diagram("feedback"), engine="auto")
+    page, client = visit(find_diagram("windup"), engine="auto")
     before, compilations = curves(page), compiler.compilations
     page.locator("input[type=range]").first.click()
     page.wait_for_selector("#plots .ghost", state="attached")

@@ -51,11 +51,14 @@ class _Draughtsman:
         insides = {name: self._inside(child) for name, child in group.children.items() if child}
         ranks = _port_ranks(sheet, column, None, {})
         symbols = self._symbols(sheet, insides, ranks)
-        for side in "<><":  # Each trial placing shows how to order the ports on one side, so that fewer wires cross.
-            trial = _port_ranks(sheet, column, heights_of(sheet, symbols, column), symbols)
+        heights = heights_of(sheet, symbols, column)
+        # Each placing shows how to order the ports on one side, so that fewer wires cross. The last round
+        # keeps the blocks in their order, so that its ports are sure to suit it.
+        for side, is_last in [("<", False), (">", False), ("<", True)]:
+            trial = _port_ranks(sheet, column, heights, symbols)
             ranks |= {end: rank for end, rank in trial.items() if end[1][0] == side}
             symbols = self._symbols(sheet, insides, ranks)
-        heights = heights_of(sheet, symbols, column)
+            heights = heights_of(sheet, symbols, column, heights if is_last else None)
         router = Router(sheet.links, symbols, column, heights)
 
         corners: dict[str, Point] = {}

@@ -70,8 +70,13 @@ def _open_loops(graph: nx.DiGraph) -> None:
             graph.remove_edges_from([(name, head) for name in loop])
 
 
-def heights_of(sheet: Sheet, symbols: Mapping[str, Symbol], column: Mapping[str, int]) -> Heights:
-    """Order each column so that few wires cross, and set it so that many run straight."""
+def heights_of(
+    sheet: Sheet, symbols: Mapping[str, Symbol], column: Mapping[str, int], earlier: Heights | None = None
+) -> Heights:
+    """Order each column so that few wires cross, and set it so that many run straight.
+
+    With `earlier`, the order is kept from that placing.
+    """
     things: dict[Thing, Symbol] = {**symbols}
     hops: dict[Hop, int] = {}
     for link in sheet.links:
@@ -94,7 +99,11 @@ def heights_of(sheet: Sheet, symbols: Mapping[str, Symbol], column: Mapping[str,
 
     # The room that each takes includes its padding.
     room = {key: symbol.height + 2 * _padding(symbol) for key, symbol in things.items()}
-    tops = {key: round(middle - room[key] / 2) for key, middle in _ask_graphviz(things, columns, hops).items()}
+    if earlier:
+        middles = {**earlier.lanes, **{name: top + symbols[name].height / 2 for name, top in earlier.tops.items()}}
+    else:
+        middles = _ask_graphviz(things, columns, hops)
+    tops = {key: round(middle - room[key] / 2) for key, middle in middles.items()}
     ties = [
         Tie(tail, head, leaves + _padding(things[tail]) - arrives - _padding(things[head]), weight)
         for (tail, leaves, head, arrives), weight in hops.items()

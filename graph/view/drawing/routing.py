@@ -58,6 +58,7 @@ class Router:
         self.count = max(column.values()) + 1
         # Channel n is on the left of column n. A riser belongs to a source, on its way out or back.
         self.risers: list[dict[tuple[End, bool], Riser]] = [defaultdict(Riser) for _ in range(self.count + 1)]
+        self.approaches = {link.sink: y for link in links if (y := self._clear_approach(link)) is not None}
         self.floors = [self._floor(number) for number in range(self.count)]
         self.returns = self._return_heights([link for link in links if self._is_feedback(link)])
         for link in links:
@@ -68,9 +69,24 @@ class Router:
         return self.column[link.sink[0]] <= self.column[link.source[0]]
 
     def _floor(self, number: int) -> float:
-        tops, lanes = self.heights.tops, self.heights.lanes
+        tops = self.heights.tops
         bottoms = [tops[name] + self.symbols[name].height for name in tops if self.column[name] == number]
-        return max([*bottoms, *(y for (_, at), y in lanes.items() if at == number)], default=-1e9)
+        return max([*bottoms, *self._levels(number)], default=-1e9)
+
+    def _comes_from_below(self, link: Link) -> bool:
+        path = self.symbols[link.sink[0]].inputs[link.sink[1]]
+        return path[0][1] > path[-1][1]
+
+    def _clear_approach(self, link: Link) -> float | None:
+        """The height of a wire that can run on until it is under a junction, and so reach it with one bend."""
+        if self._is_feedback(link) or not self._comes_from_below(link):
+            return None
+        tops, lanes, number = self.heights.tops, self.heights.lanes, self.column[link.sink[0]]
+        own, y = tops[link.sink[0]], lanes.get((link.source, number - 1), self._start_height(link))
+        others = [top for name, top in tops.items() if self.column[name] == number]
+        others += [level for (_, at), level in lanes.items() if at == number]
+        is_clear = not any(own < other < y + TRACK for other in others)
+        return y if is_clear and y > own + self.symbols[link.sink[0]].inputs[link.sink[1]][0][1] else None
 
     def _start_height(self, link: Link) -> float:
         name, port = link.source
@@ -78,7 +94,7 @@ class Router:
 
     def _end_height(self, link: Link) -> float:
         name, port = link.sink
-        return self.heights.tops[name] + self.symbols[name].inputs[port][0][1]
+        return self.approaches.get(link.sink, self.heights.tops[name] + self.symbols[name].inputs[port][0][1])
 
     def _return_heights(self, feedback: list[Link]) -> dict[End, float]:
         """Each fed-back signal runs under all that it passes, and the shorter ones run inside the longer."""
@@ -99,6 +115,7 @@ class Router:
     def _levels(self, number: int) -> list[float]:
         """The heights at which wires enter, leave or pass a column."""
         levels = [y for (_, at), y in self.heights.lanes.items() if at == number]
+        levels += [y for (name, _), y in self.approaches.items() if self.column[name] == number]
         for name, symbol in self.symbols.items():
             if self.column[name] == number:
                 ends = [*symbol.outputs.values(), *(path[0] for path in symbol.inputs.values())]
@@ -107,9 +124,9 @@ class Router:
 
     def _rises_straight(self, link: Link) -> bool:
         """Whether feedback can come straight up into a junction, with nothing in its way."""
-        name, port = link.sink
-        symbol, path = self.symbols[name], self.symbols[name].inputs[port]
-        return path[0][1] > path[-1][1] and self.heights.tops[name] + symbol.height == self.floors[self.column[name]]
+        name = link.sink[0]
+        bottom = self.heights.tops[name] + self.symbols[name].height
+        return self._comes_from_below(link) and bottom == self.floors[self.column[name]]
 
     def _steps(self, link: Link) -> list[tuple[int, bool, float, float]]:
         """Each channel in which a wire changes height, whether it is on its way back, and the two heights."""
@@ -154,7 +171,7 @@ class Router:
             points += [(riser.x, before), (riser.x, after)]
         dx, dy = corners[link.sink[0]]
         end = [(x + dx, y + dy) for x, y in self.symbols[link.sink[0]].inputs[link.sink[1]]]
-        if self._is_feedback(link) and self._rises_straight(link):
+        if link.sink in self.approaches or (self._is_feedback(link) and self._rises_straight(link)):
             end[0] = (end[0][0], points[-1][1])
         return _simplified(points + end)
 

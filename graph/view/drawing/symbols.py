@@ -72,7 +72,7 @@ def open_symbol(group: Group, inside: Inside) -> Symbol:
     """A frame around a subsystem's own drawing."""
     title = one_line(group.label or group.name, 60)
     remark, start = (
-        ", ".join([one_line(group.name, 40)] * bool(group.label) + _rate(group)),
+        ", ".join(_hidden_name(group) + _rate(group)),
         text_width(title, "name") + 18,
     )
     top = 26 + PITCH * len(group.controls)
@@ -102,9 +102,18 @@ def _rate(element: Node | Group) -> list[str]:
     return [f"every {element.dt:g} s"] if element.parent and element.dt != element.parent.dt else []
 
 
+def _hidden_name(element: Node | Group) -> list[str]:
+    """The name, if a label hides it. Plots and messages speak of a block by its name."""
+    is_plain = element.label.lower().replace(" ", "_") in ("", element.name.lower())
+    return [] if is_plain else [one_line(element.name, 40)]
+
+
+def _caption(node: Node) -> str:
+    return ", ".join([one_line(node.label or node.name, 40), *_rate(node)])
+
+
 def _heading(element: Node | Group, details: list[str]) -> list[tuple[str, str]]:
-    if element.label:  # Plots and messages speak of it by its name.
-        details = [f"{one_line(element.name, 40)}: {details[0]}", *details[1:]]
+    details = [": ".join([*_hidden_name(element), details[0]]), *details[1:]]
     title = textwrap.wrap(one_line(element.label or element.name, 70), 26)
     return [*((line, "name") for line in title), *((line, "detail") for line in details + _rate(element))]
 
@@ -169,7 +178,7 @@ def _box(
 
 def _junction(node: Node, inputs: list[str]) -> Symbol:
     """A circle that takes its inputs from the left and from below, and a third from above."""
-    name, signs, r = one_line(node.label or node.name, 40), _signs(node), RADIUS
+    name, signs, r = _caption(node), _signs(node), RADIUS
     sides = ["top", "left", "bottom"] if len(inputs) == 3 else ["left", "bottom"]
     x, y = (r + 20, r + 24) if "top" in sides else (max(r + 20, text_width(name, "detail") / 2), r + 22)
     ends: dict[str, list[Point]] = {
@@ -190,7 +199,7 @@ def _junction(node: Node, inputs: list[str]) -> Symbol:
 
 
 def _triangle(node: Node) -> Symbol:
-    name, value = one_line(node.label or node.name, 40), as_written(node.settings.get("gain", 1), 6)
+    name, value = _caption(node), as_written(node.settings.get("gain", 1), 6)
     value = "" if node.driven else one_line(value) if len(value) <= 12 else "K"
     length = max(44, 1.4 * text_width(value, "port") + 14)
     width = max(length, text_width(name, "detail"))
