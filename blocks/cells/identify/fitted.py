@@ -88,6 +88,9 @@ def error_values(solution: Solution, stretches: Sequence[Stretch], replays: Sequ
     # Where no log went, the slow test stands alone, and may be as far off as it proved to be elsewhere.
     unseen = max(3 * overall, float(np.sqrt(np.mean(np.interp(soc, GRID, solution.correction) ** 2))))
     slow_error = np.maximum(local_rms(soc, np.concatenate(lasting), unseen), typical)
+    # Under load, the voltage collapses some way before empty. Logs that stop short of that cannot say where.
+    knee = 0.3 * np.median(solution.ocv) * np.exp(-KNOTS / 0.05)
+    slow_error = np.hypot(slow_error, knee * (soc.min() > KNOTS))
     # Capacity differs from run to run, which shifts the curve by more the further it is from full.
     slow_error = np.hypot(slow_error, 0.004 * (1 - KNOTS) * slopes(solution.ocv, KNOTS))
     return {"voltage_error": rounded(overall, 3), "slow_error": _table(KNOTS, slow_error, 2)}
