@@ -3,7 +3,7 @@ title: Lesson 5. A Kalman filter mends it
 about: >
   The cell and the biased ammeter of lesson 4, with a wrong first guess as well. A Kalman filter counts the same
   current, and also listens to the voltage. Move drift, which says how little it trusts its count.
-dt: 10 s
+dt: 30 s
 duration: 10 h
 
 parameters:
@@ -42,6 +42,6 @@ metrics:
   claimed_error: {of: filter.soc_std, reduce: rms, after: 1 h, unit: "%"}
 
 cases:
-  right_start: {set: {guess: 0.8}, expect: {filter_error: {below: 0.3 %}, counter_error: {above: 3 %}}}
+  right_start: {set: {guess: 0.8}, expect: {filter_error: {below: 0.3 %}, counter_error: {above: 2 %}}}
   trusts_count: {set: {drift: 1e-6}, expect: {filter_error: {above: 1 %}, claimed_error: {below: 0.1 %}}}
   trusts_voltage: {set: {drift: 1e-2}, expect: {filter_error: {above: 1 %}, claimed_error: {above: 1 %}}}

@@ -15,7 +15,7 @@ parameters:
 blocks:
   target: {type: Constant, value: 25 K}
   error: {type: Sum, signs: "+-"}
-  heater: {type: PID, kp: $kp, ki: $ki, lower: 0 W, upper: $max_power, anti_windup: $anti_windup, unit: W}
+  heater: {type: PID, kp: $kp, ki: $ki, lower: 0 W, upper: $max_power, anti_windup: $anti_windup}
   cell: {type: TransferFunction, domain: s, numerator: 2, denominator: [200, 1], unit: K}  # 2 K/W, and 200 s.
 
 wires:
@@ -24,7 +24,7 @@ wires:
 
 plots:
   - {signals: cell, label: warming, levels: {target: 25 K}}
-  - {signals: heater, label: power, levels: {limit: $max_power}}
+  - {signals: [heater, heater.integral], label: power, names: [given, integral term]}
 
 metrics:
   overshoot: {of: cell, minus: target, reduce: max}

@@ -18,7 +18,8 @@ from ..files.scope import DESCRIPTION_KEYS
 from ..files.spec import FORMAT, KEYS
 from ..plan.cases import CASE_KEYS
 from ..plan.create import COMMON_KEYS
-from ..plan.metrics import BOUND_KEYS, METRIC_KEYS, REDUCTIONS
+from ..plan.flatten import PORT_KEYS
+from ..plan.metrics import BOUND_KEYS, METRIC_KEYS, PUBLISHED_KEYS, REDUCTIONS
 from ..plan.panels import PANEL_KEYS, SPACE_KEYS, WAYS_TO_SHOW
 from .reference import describe, describe_parameter
 
@@ -91,7 +92,7 @@ def diagram_schema(types: Mapping[str, type[Block]], shapes: Mapping[str, Schema
 
 def _diagram() -> Schema:
     port = options(
-        ["unit", "size", "default"],
+        PORT_KEYS,
         unit=(TEXT, "Such as A."),
         size=(WHOLE, "How many numbers it holds."),
         default=(NUMBER, "Its value if it is not wired."),
@@ -134,9 +135,9 @@ def _parameter() -> Schema:
     return {"if": is_long, "then": long_form, "properties": {"value": long_form["properties"]["value"]}}
 
 
-def _bounds(*others: str) -> Schema:
+def _bounds(keys: list[str]) -> Schema:
     return options(
-        [*BOUND_KEYS, *others],
+        keys,
         below=(NUMBER, "The most that it may be."),
         above=(NUMBER, "The least that it may be."),
         near=(NUMBER, "The value that it should be `within` a margin of."),
@@ -159,8 +160,8 @@ def _metric() -> Schema:
         target=(NUMBER, "The level that settling_time, rise_time and overshoot are measured against."),
         band=(NUMBER, "How near to the target counts as settled."),
         unit=(TEXT, "The unit to show it in."),
-        expect=(_bounds(), "Bounds that it must keep to, or the run fails."),
-        published=(_when_mapping(_bounds("value", "where"), TEXT), "A paper's claim, to compare with."),
+        expect=(_bounds(BOUND_KEYS), "Bounds that it must keep to, or the run fails."),
+        published=(_when_mapping(_bounds(PUBLISHED_KEYS), TEXT), "A paper's claim, to compare with."),
         correction=(TEXT, "What had to be changed from the paper."),
         note=(TEXT, "A remark to show beside it."),
     )
@@ -178,6 +179,7 @@ def _plot() -> Schema:
     panel = options(
         PANEL_KEYS,
         signals=(one_or_list(SIGNAL), "What to plot."),
+        minus=(TEXT, "A signal or a number to take from each of them."),
         title=(TEXT, "The text over the panel."),
         label=(TEXT, "The text on the upright axis."),
         unit=(TEXT, "The unit to show the signals in."),
@@ -202,7 +204,7 @@ def _case() -> Schema:
         CASE_KEYS,
         about=(TEXT, "What the case shows."),
         set=(by_name(ANYTHING), "Parameters, or settings of blocks such as battery.soc0."),
-        expect=(by_name(_bounds()), "Bounds on metrics, by name."),
+        expect=(by_name(_bounds(BOUND_KEYS)), "Bounds on metrics, by name."),
         metrics=(by_name(_defined("metric")), "Metrics to add, or keys of metrics to change."),
         plots=(one_or_list(_defined("plot")), "Panels in place of the diagram's."),
     )
