@@ -30,7 +30,7 @@ def run(
     loaded = load(diagram, trust)
     try:
         with progress_bar() as progress:
-            result = loaded.run(read_settings(settings), case, chosen, progress=progress)
+            result = loaded.run(read_settings(settings), case, chosen, progress=progress, spool=out)
         status = 1 if result.failed else 0
     except (RunError, Interrupted) as error:
         result, status = error.result, 130 if isinstance(error, Interrupted) else 1

@@ -13,7 +13,7 @@ from ..errors import InputError, suggest
 from .network import Feed
 
 PANEL_KEYS = [
-    *("signals", "title", "label", "unit", "log", "range", "band", "truth", "names", "levels"),
+    *("signals", "title", "label", "unit", "log", "range", "band", "truth", "names", "levels", "minus"),
     *("against", "show", "over", "at", "time_unit", "log_time"),
 ]
 SPACE_KEYS = ["label", "from", "to", "positions"]
@@ -51,6 +51,8 @@ class Panel:
     """What the legend calls a signal."""
     levels: dict[str, float] = field(default_factory=dict)
     """Level lines, by what the legend calls them."""
+    minus: Feed | float | None = None
+    """What to take from each signal: another signal, or a number in the panel's unit."""
     against: Feed | None = None
     """The signal to plot against, in place of time."""
     show: str = ""
@@ -62,7 +64,7 @@ class Panel:
 
     @property
     def feeds(self) -> list[Feed]:
-        return [*self.signals, *self.bands.values(), *filter(None, [self.against])]
+        return [*self.signals, *self.bands.values(), *(f for f in (self.against, self.minus) if isinstance(f, Feed))]
 
 
 def read_panel(entry: Any, find: Find) -> Panel:
@@ -88,6 +90,7 @@ def read_panel(entry: Any, find: Find) -> Panel:
         truth=truth.name if truth else "",
         names={name: read_words(text) for name, text in _by_signal(options, "names", signals, find).items()},
         levels=_read_levels(options.get("levels", {}), shown_in),
+        minus=_read_minus(options["minus"], signals, shown_in, find) if "minus" in options else None,
         against=_read_against(options["against"], find) if "against" in options else None,
         show=_read_show(options, signals),
         over=_read_space(options["over"], signals) if "over" in options else Space(),
@@ -138,6 +141,19 @@ def _read_levels(value: Any, unit: Unit | None) -> dict[str, float]:
     if not all(map(math.isfinite, levels.values())):
         raise InputError("a level cannot be infinite.", "Write levels: {limit: 4.2 V}.")
     return levels
+
+
+def _read_minus(value: Any, signals: list[Feed], unit: Unit | None, find: Find) -> Feed | float:
+    if not (isinstance(value, str) and value[:1].isidentifier()):
+        return read_number(value, unit)
+    minus = find(value)
+    for feed in signals:
+        ours, theirs = feed.type, minus.type
+        if theirs.size not in (1, ours.size) or (ours.unit and theirs.unit and not ours.unit.fits(theirs.unit)):
+            raise InputError(
+                f"{minus.name} ({theirs}) cannot be taken from {feed.name} ({ours}).", "Name a like signal."
+            )
+    return minus
 
 
 def _read_against(name: Any, find: Find) -> Feed:

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 
@@ -161,7 +161,7 @@ class _ChartMaker:
         self.step = recording.dt / clock.unit.scale
         start, end = (min(max(time / self.step, 0), recording.length) for time in clock.window)
         self.rows = range(max(math.floor(start), clock.log), min(math.ceil(end) + 1, recording.length))
-        self.truth = panel.truth or _guess_truth(panel.signals)
+        self.truth = panel.truth or (_guess_truth(panel.signals) if panel.minus is None else "")
         self.title = one_line(panel.title, 90)
         first, last = max(clock.window[0], self.rows.start * self.step), (self.rows.stop - 1) * self.step
         last = min(last, clock.window[1])
@@ -175,20 +175,33 @@ class _ChartMaker:
         factor, shift = own.conversion(self.unit) if own and self.unit and self._fits(feed) else (1.0, 0.0)
         return replace(feed, factor=factor, shift=shift)
 
-    def _reader(self, feed: Feed, signed: bool = False) -> Read:
-        def read(rows: Any) -> np.ndarray:
+    def _stretches(self, count: int) -> list[slice]:
+        return stretches(self.rows, count, self.clock.log, self.recording.piece_rows) if self.rows else []
+
+    def _reader(self, feed: Feed) -> Read:
+        """Reads a signal as the panel shows it."""
+        minus = self.panel.minus
+        if isinstance(minus, Feed):
+            minus = self._converted(minus if minus.type.size == 1 else replace(minus, index=feed.index))
+
+        def read(rows: slice | np.ndarray) -> np.ndarray:
             values = self.recording.read(feed, rows)
-            return np.abs(values) if self.panel.log and not signed else values
+            if minus is not None:
+                values = (values.T - (self.recording.read(minus, rows).T if isinstance(minus, Feed) else minus)).T
+            return np.abs(values) if self.panel.log else values
 
         return read
 
     def _name(self, feed: Feed) -> str:
-        name = self.panel.names.get(feed.name) or _short_name(feed)
+        minus = self.panel.minus
+        less = "" if minus is None else f" − {_short_name(minus) if isinstance(minus, Feed) else f'{minus:g}'}"
+        name = self.panel.names.get(feed.name) or _short_name(feed) + less
         return _titled(name, None if all(map(self._fits, self.panel.signals)) else feed.type.unit)
 
     def _value_axis(self, signals: list[Feed]) -> Axis:
         panel, quantities = self.panel, {_quantity(feed) for feed in signals}
         words = panel.label or (quantities.pop() if len(quantities) == 1 else _kind_of(self.unit))
+        words = words if panel.label or panel.minus is None else f"{words} error".strip()
         words = f"|{words or 'value'}|" if panel.log and not panel.label else words
         units = dict.fromkeys(unit_symbol(self.unit if self._fits(feed) else feed.type.unit) for feed in signals)
         label = (
@@ -222,22 +235,23 @@ class _ChartMaker:
 
     def _curve(self, name: str, pen: Pen, feed: Feed, std: Feed | None) -> Curve:
         read, against = self._reader(feed), self.panel.against
-        rows = telling_rows(read, self.rows, STRETCHES, self.clock.log)
+        parts = self._stretches(STRETCHES)
+        rows = telling_rows(read, self.rows, parts)
         x = rows * self.step
         if against:
-            along = self._reader(against, signed=True)
-            rows = np.union1d(rows, telling_rows(along, self.rows, STRETCHES))
+            along = partial(self.recording.read, against)
+            rows = np.union1d(rows, telling_rows(along, self.rows, parts))
             x = along(rows)
         band = self._band(feed, std) if std and self.rows and not against else None
-        return Curve(
-            f"{name} ± 2σ" if name and band is not None else name, pen, x, read(rows), feed.type.kind is not float, band
-        )
+        remark = "" if band is None or not name else " ± 2σ" if self.panel.minus is None else ", in ± 2σ"
+        return Curve(name + remark, pen, x, read(rows), feed.type.kind is not float, band)
 
     def _band(self, feed: Feed, std: Feed) -> Matrix:
-        """Two standard deviations to each side, at their widest in each stretch."""
+        """Two standard deviations to each side, at their widest in each stretch. Those of an error lie about zero."""
         read, spread, band = self._reader(feed), replace(self._converted(std), shift=0.0), []
-        for stretch in stretches(self.rows, STRETCHES, self.clock.log):
-            values, margin = read(stretch), 2 * np.abs(self.recording.read(spread, stretch))
+        for stretch in self._stretches(STRETCHES):
+            values = read(stretch) if self.panel.minus is None else 0
+            margin = 2 * np.abs(self.recording.read(spread, stretch))
             band.append(
                 ((stretch.start + stretch.stop - 1) / 2 * self.step, (values - margin).min(), (values + margin).max())
             )
@@ -272,7 +286,7 @@ class _ChartMaker:
         return Chart(self.title, self._space(signals[0])[0], self._value_axis(signals), False, curves, self._levels())
 
     def map(self, feed: Feed) -> Chart:
-        panel, parts = self.panel, stretches(self.rows, MAP_COLUMNS, self.clock.log)
+        panel, parts = self.panel, self._stretches(MAP_COLUMNS)
         values = extremes(self._reader(self._converted(feed)), parts)
         shown = values[(np.abs(values) < HUGE) & ((values > 0) | (not panel.log))]
         low, high = panel.range or ((float(shown.min()), float(shown.max())) if shown.size else (1.0, 1.0))

@@ -42,7 +42,7 @@ def write_csv(path: Path, recording: Recording) -> None:
     with path.open("w", encoding="utf-8" if "".join(header).isascii() else "utf-8-sig", newline="\n") as file:
         csv.writer(file, lineterminator="\n").writerow(header)
         for start in range(0, recording.length, at_once):
-            rows = enumerate(recording.rows[start : start + at_once].tolist(), start)
+            rows = enumerate(recording.rows_between(start, min(start + at_once, recording.length)).tolist(), start)
             file.writelines(",".join([f"{k * recording.dt:.15g}", *map(repr, row)]) + "\n" for k, row in rows)
 
 

@@ -56,6 +56,16 @@ def test_a_band_is_two_deviations_in_the_panels_unit(volts):
     assert axes.lines[1].get_ydata()[0] == 2.5 < axes.get_ylim()[1]
 
 
+def test_an_error_lies_in_a_band_about_zero(volts, rod):
+    (axes,) = volts.plot({"signals": "b", "minus": "c", "band": "std", "unit": "mV"}).axes
+    np.testing.assert_allclose(axes.lines[0].get_ydata(), np.linspace(2000, 4000, 11))
+    np.testing.assert_allclose(abs(axes.collections[0].get_paths()[0].vertices[:, 1]), 100)
+    assert legend(axes) == ["b − c, in ± 2σ"]
+    number, element = rod.plot({"signals": "heat", "minus": "3 K"}, {"signals": "heat", "minus": "heat[1]"}).axes
+    np.testing.assert_array_equal(number.collections[0].get_array(), rod["heat"].T - 3)
+    np.testing.assert_array_equal(element.collections[0].get_array(), np.outer(np.arange(10) - 1, np.arange(101)))
+
+
 def test_log_axes_show_magnitudes(volts):
     (axes,) = volts.plot({"signals": "c", "log": True, "log_time": True}).axes
     assert (axes.get_xscale(), axes.get_yscale(), axes.get_xlim()) == ("log", "log", (1, 10))
