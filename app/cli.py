@@ -58,6 +58,6 @@ def _before_any_command() -> None:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):  # A legacy console lacks Ω, and should show ? for it.
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    for stream in (sys.stdout, sys.stderr):  # A legacy console lacks Ω, and should not fail on it.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
     app(prog_name="battflow")

@@ -4,16 +4,17 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from ..graph.block.settings import read_number
 from ..graph.block.units import ONE, parse_unit
 from ..graph.errors import InputError, Place, located
 from ..graph.files.disk import replacing
-from .log import _check_target, _pairs
+from . import log_options as flags
 
 
 def identify(
+    context: Context,
     logs: Annotated[list[Path], Argument(metavar="LOG...", help="Logs under load: drive cycles, pulses, charges.")],
     ocv: Annotated[list[Path], Option(metavar="SLOW", help="The slow test. Repeat it if that is in two files.")],
     out: Annotated[Path, Option(metavar="CELL.yaml", help="The cell file. The plot goes beside it, as a PNG.")],
@@ -23,15 +24,15 @@ def identify(
     pairs: Annotated[int | None, Option(help="The number of RC pairs. By default the fit chooses from 1 to 3.")] = None,
     hysteresis: Annotated[bool | None, Option(help="By default it is kept where it helps.")] = None,
     dt: Annotated[str, Option(metavar="STEP", help="The step at which the logs are replayed.")] = "1 s",
-    columns: Annotated[list[str] | None, Option(metavar="ROLE=NAME", help="From here on: see `battflow log`.")] = None,
-    units: Annotated[list[str] | None, Option(metavar="ROLE=UNIT")] = None,
-    sign: str | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    header: int | None = None,
-    dates: str | None = None,
+    columns: flags.Columns = None,
+    units: flags.Units = None,
+    sign: flags.Sign = None,
+    sheet: flags.Sheet = None,
+    decimal: flags.Decimal = None,
+    encoding: flags.Encoding = None,
+    delimiter: flags.Delimiter = None,
+    header: flags.Header = None,
+    dates: flags.Dates = None,
 ) -> None:
     """Fit a Circuit cell to a slow test and logs under load."""
     from ..blocks.cells.identify import identify_cell
@@ -40,29 +41,14 @@ def identify(
         raise InputError("a cell file's name ends in .yaml.", "Write --out cell.yaml.", Place(out))
     picture = out.with_suffix(".png")
     for file in (*ocv, *logs):
-        _check_target(out, file)
-        _check_target(picture, file)
+        flags.check_target(out, file)
+        flags.check_target(picture, file)
     with located(Place(label="--soc0")):
         starts = [None if text == "auto" else read_number(text, ONE) for text in soc0 or ["auto"]]
     with located(Place(label="--dt")):
         step = read_number(dt, parse_unit("s"))
-    cell = identify_cell(
-        ocv,
-        logs,
-        soc0=starts,
-        pairs=pairs,
-        hysteresis=hysteresis,
-        dt=step,
-        columns=_pairs("--columns", columns),
-        units=_pairs("--units", units),
-        sign=sign,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        delimiter=delimiter,
-        header=header,
-        dates=dates,
-    )
+    options = flags.reader_options(context)
+    cell = identify_cell(ocv, logs, soc0=starts, pairs=pairs, hysteresis=hysteresis, dt=step, **options)
     for warning in cell.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     print(*cell.decisions, *cell.scores(), sep="\n")

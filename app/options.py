@@ -24,10 +24,19 @@ Jobs = Annotated[int | None, typer.Option("--jobs", help="How many runs at once.
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of a table.")]
 
 
+_EXAMPLES = {
+    "--set": '"noise=2 mV"',
+    "--vary": "gain=1,2,3",
+    "--match": "model.voltage=log.voltage",
+    "--columns": '"current=I [A]"',
+    "--units": "current=mA",
+}
+
+
 def split_setting(text: str, flag: str = "--set") -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals or not name.strip():
-        raise InputError(f"{flag} {text} is not of the form NAME=VALUE.", f'Write, say, {flag} "noise=2 mV".')
+        raise InputError(f"{flag} {text} is not of the form NAME=VALUE.", f"Write it like {flag} {_EXAMPLES[flag]}.")
     return name.strip(), value.strip()
 
 

@@ -1,9 +1,18 @@
 """The block library. A diagram can name any of these as a `type`."""
 
-from . import loads
-from .cells import electrochemical
 from .cells.circuit import Circuit, CoulombCounter, CRate
-from .estimators import adaptive, jacobian
+from .cells.electrochemical.dfn import DFN
+from .cells.electrochemical.health import FilmGrowth, SideReaction
+from .cells.electrochemical.spm import SPM, ReducedSPM
+from .estimators import jacobian
+from .estimators.adaptive.arx import ARX, FitRatio, Predictor, Regressor
+from .estimators.adaptive.diffusion import BacksteppingObserver, Diffusion, Probe
+from .estimators.adaptive.extremum import ExtremumSeeking, NewtonSeeking
+from .estimators.adaptive.gradient import GradientLaw
+from .estimators.adaptive.least_squares import RLS, LeastSquares
+from .estimators.adaptive.nonlinear import NonlinearLeastSquares
+from .estimators.adaptive.power import StateOfPower
+from .estimators.adaptive.replay import ReplayCost
 from .estimators.ekf import EKF
 from .estimators.kalman import KalmanFilter
 from .estimators.rcsi import RCSI
@@ -11,6 +20,8 @@ from .estimators.two_step import TwoStepFilter
 from .estimators.ukf import UKF
 from .formula import Formula
 from .linear import PID, Delay, Derivative, Integrator, StateSpace, TransferFunction
+from .loads.cycler import Cycler
+from .loads.drive_cycle import DriveCycle
 from .logic import Compare, Constraint, DeadZone, RateLimit, Relay, Saturation, Stop, Switch
 from .logs.block import Log
 from .math import Gain, Lookup, Max, Min, Mux, Product, Reduce, RelativeError, Select, Sum
@@ -23,8 +34,12 @@ GROUPS = {
     "Math": [Gain, Sum, Product, Formula, Lookup, Min, Max, Reduce, Mux, Select, RelativeError],
     "Linear": [Delay, Integrator, Derivative, StateSpace, TransferFunction, PID],
     "Nonlinear and logic": [Saturation, RateLimit, DeadZone, Relay, Switch, Compare, Stop, Constraint],
-    "Cells": [Circuit, CoulombCounter, CRate, *electrochemical.BLOCKS, *loads.BLOCKS],
-    "Estimators": [KalmanFilter, EKF, UKF, RCSI, TwoStepFilter, *jacobian.BLOCKS, *adaptive.BLOCKS],
+    "Cells": [Circuit, DFN, SPM, ReducedSPM, SideReaction, FilmGrowth],
+    "Loads": [Cycler, DriveCycle, CRate],
+    "Estimators": [CoulombCounter, KalmanFilter, EKF, UKF, RCSI, TwoStepFilter, *jacobian.BLOCKS, StateOfPower],
+    "Least squares": [ARX, Regressor, LeastSquares, RLS, NonlinearLeastSquares, Predictor, FitRatio],
+    "Extremum seeking": [ExtremumSeeking, NewtonSeeking, ReplayCost],
+    "Diffusion": [Diffusion, Probe, BacksteppingObserver, GradientLaw],
 }
 """The library in the order in which its reference lists it."""
 globals().update({cls.__name__: cls for group in GROUPS.values() for cls in group})

@@ -135,7 +135,7 @@ class Circuit(CoulombCounter):
         has_gap = bool(self.hysteresis.constant or self.hysteresis.values.any())
         if has_gap and not self.hysteresis_rate:
             raise InputError("it has a hysteresis but no hysteresis_rate.", "Add one; 10 to 100 is usual.")
-        self.v = np.zeros(len(self.r))
+        self.v, self.last_tau, self.decay = np.zeros((3, len(self.r)))
         self.h = np.full(1 if self.hysteresis_rate else 0, self.h0.at(self.soc0))
         self.is_linear = self.hysteresis_law == "linear"
         self.offset, self.excess = np.zeros(int(self.uncertain)), np.zeros(int(self.uncertain))
@@ -201,8 +201,9 @@ class Circuit(CoulombCounter):
         for pair in range(len(self.v)):
             resistance = self.r[pair].at(self.soc)
             tau = resistance * self.c[pair].at(self.soc) if len(self.c) else self.tau[pair].at(self.soc)
-            decay = math.exp(-self.dt / tau) if tau > 0 else 0.0
-            self.v[pair] = decay * self.v[pair] + (1 - decay) * resistance * current
+            if tau != self.last_tau[pair]:  # A filter steps its model many times, nearly always with the same tau.
+                self.last_tau[pair], self.decay[pair] = tau, math.exp(-self.dt / tau) if tau > 0 else 0.0
+            self.v[pair] = self.decay[pair] * self.v[pair] + (1 - self.decay[pair]) * resistance * current
         drawn = self.drawn(current)
         if len(self.h) and self.is_linear:
             self.h[0] = clip(self.h[0] - self.hysteresis_rate * drawn, -1.0, 1.0)

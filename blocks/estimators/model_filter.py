@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ...graph import Block, Bundle, InputError, Matrix, Model, Ports, Vector, Wired, output, param, scratch, state
 from ...graph.block.matrices import clip, copy
 from ...graph.block.ports import Port, width
+from ...graph.block.units import Unit
 from ...graph.errors import located, suggest
 from ...graph.files.data import place_of
 from .covariance import COVARIANCE, Covariance, covariance_matrix, deviations
@@ -19,7 +19,10 @@ OBSERVE, ADVANCE, REPORT = 0, 1, 2
 
 
 def _suffixed(ports: Mapping[str, Port], suffix: str) -> Bundle:
-    return {name + suffix: replace(port, kind=float, default=None) for name, port in ports.items()}
+    def unit(port: Port) -> Unit | None:  # A spread or a difference of temperatures in °C is in K.
+        return port.unit.si() if suffix and port.unit and port.unit.offset else port.unit
+
+    return {name + suffix: Port(unit(port), port.size) for name, port in ports.items()}
 
 
 class ModelFilter(Block):

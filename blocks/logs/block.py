@@ -16,7 +16,7 @@ from ...graph.files.spec import find_file
 from .measurements import Measurements
 from .report import at_line
 
-_OPTIONS = ("columns", "units", "sign", "sheet", "decimal", "encoding", "delimiter", "header", "dates")
+READER_OPTIONS = ("columns", "units", "sign", "sheet", "decimal", "encoding", "delimiter", "header", "dates")
 _OVERRIDE = "overrides what the reader works out; see `battflow log`"
 
 log = logging.getLogger("battflow")
@@ -73,7 +73,7 @@ class Log(Block):
         if self.file is None:
             return self.simulated()
         status = find_file(self.file, self.file.name).stat()
-        options = {name: value for name in _OPTIONS if (value := getattr(self, name)) is not None}
+        options = {name: value for name in READER_OPTIONS if (value := getattr(self, name)) is not None}
         for name in options.keys() & {"columns", "units"}:
             options[name] = tuple((role, str(value)) for role, value in options[name].items())
         return _read(self.file, (status.st_mtime_ns, status.st_size), tuple(options.items()))
