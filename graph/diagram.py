@@ -6,11 +6,11 @@ from typing import Any, Self
 
 from . import studies
 from .block.base import Block
+from .disk import replacing, write_text
 from .engine import simulation
 from .engine.simulation import Engine, Progress
 from .errors import InputError, Interrupted, RunError
 from .files.data import Entries, place_of
-from .files.disk import replacing, write_text
 from .files.spec import FORMAT, KEYS, Spec, check_name, find_diagram, read_spec
 from .files.writer import to_yaml
 from .plan.library import source_file

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .block.ports import Vector
+from .disk import replacing
 from .engine.metrics import measure
 from .engine.recording import Recording
 from .errors import InputError, Place, suggest
-from .files.disk import replacing
 from .plan.connect import find_signal
 from .plan.infer import check_index
 from .plan.planner import Plan

@@ -15,9 +15,9 @@ import numpy as np
 
 from ...graph.block.fields import Field
 from ...graph.block.settings import shown
+from ...graph.disk import read_text
 from ...graph.errors import InputError, Place, Problems, located, suggest
 from ...graph.files.data import Entries
-from ...graph.files.disk import read_text
 from ...graph.files.reader import MAX_BYTES
 from .properties import Property
 

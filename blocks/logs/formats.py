@@ -5,8 +5,8 @@ import io
 import zlib
 from pathlib import Path
 
+from ...graph.disk import read_bytes
 from ...graph.errors import InputError
-from ...graph.files.disk import read_bytes
 from .matlab import read_matlab
 from .options import Options
 from .table import Table

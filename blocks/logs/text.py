@@ -7,8 +7,8 @@ from itertools import chain, islice
 
 import numpy as np
 
+from ...graph.disk import encoding_of
 from ...graph.errors import InputError
-from ...graph.files.disk import encoding_of
 from .layout import MOST_PREAMBLE, Layout, find_layout
 from .options import DELIMITERS, Options
 from .report import at_line

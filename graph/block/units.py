@@ -1,12 +1,15 @@
 """Units and quantities. Pint reads the names; all that is kept of a unit is its scale and dimension."""
 
+import json
 import math
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
+from .. import cache
 from ..errors import InputError
 
 Dimension = tuple[tuple[str, float], ...]
@@ -74,7 +77,7 @@ def _bracketed(text: str) -> str:
     return text if text.isalpha() else f"({text})"
 
 
-@cache
+@lru_cache(maxsize=1)
 def _named() -> list[Unit]:
     return [ONE, *map(parse_unit, ["s", "A", "V", "W", "J", "ohm", "F", "S", "Ah", "Wh", "Hz", "m"])]
 
@@ -153,6 +156,25 @@ def parse_unit(text: str) -> Unit:
 
 
 def _measure(spelling: str) -> tuple[float, Dimension, float]:
+    """Starting pint takes as long as a whole short run, so its answers are kept between runs."""
+    known = _measured()
+    if spelling not in known:
+        known[spelling] = _ask_pint(spelling)
+        cache.write("units", json.dumps(dict(list(known.items())[-2000:])).encode(), _own_source())
+    scale, dimension, offset = known[spelling]
+    return scale, tuple(map(tuple, dimension)), offset
+
+
+@lru_cache(maxsize=1)
+def _measured() -> dict[str, Any]:
+    return json.loads(cache.read("units", _own_source()) or "{}")
+
+
+def _own_source() -> str:
+    return Path(__file__).read_text(encoding="utf-8")
+
+
+def _ask_pint(spelling: str) -> tuple[float, Dimension, float]:
     registry = _registry()
     unit = registry.parse_units(spelling)
     offset = float(registry.Quantity(0.0, unit).to_base_units().magnitude)
@@ -167,7 +189,7 @@ def _measure(spelling: str) -> tuple[float, Dimension, float]:
     return float(f"{scale:.15g}"), tuple(sorted(powers.items())), offset
 
 
-@cache
+@lru_cache(maxsize=1)
 def _registry() -> Any:
     import pint
 

@@ -14,7 +14,7 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime.nrt import rtsys
 
-from . import cache
+from .. import cache
 from .layout import CannotCompile, Layout
 
 Entry = Callable[..., int]
@@ -34,14 +34,15 @@ def entry_for(layout: Layout, announce: Callable[[], None]) -> Entry:
         if layout not in _loaded:
             context: Any = cpu_target.target_context
             machine = repr((numba.__version__, context.codegen().magic_tuple()))
-            if stored := cache.read(layout, machine):
+            if stored := cache.read(layout.cache_name, machine):
                 rtsys.initialize(context)
                 _loaded[layout] = CompileResult._rebuild(context, *pickle.loads(stored))
             else:
                 announce()
                 result = _loaded[layout] = _compile(layout)
                 if not result.library.has_dynamic_globals:
-                    cache.write(layout, machine, serialize.dumps(result._reduce()))
+                    cache.write(layout.cache_name, serialize.dumps(result._reduce()), machine)
+                    cache.trim()
         return _loaded[layout].entry_point
 
 

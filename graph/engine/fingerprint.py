@@ -1,8 +1,10 @@
 """Digests of code, which change whenever anything that the code can reach does."""
 
 import hashlib
+import sys
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -13,6 +15,13 @@ from ..block.code import outside_values
 
 def digest(*parts: Any) -> str:
     return hashlib.sha256(repr(parts).encode(errors="backslashreplace")).hexdigest()[:24]
+
+
+@cache
+def digest_of_engine() -> str:
+    """Changes with the code that decides how any block is compiled."""
+    names = ("compiler.py", "functions.py", "instances.py", "pipeline.py")
+    return digest([Path(__file__).with_name(name).read_bytes() for name in names], sys.version, sys.platform)
 
 
 def digest_of_functions(functions: Iterable[FunctionType]) -> str:

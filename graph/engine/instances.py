@@ -17,6 +17,7 @@ from numba.np.arrayobj import populate_array
 from ..block.code import method_of
 from .functions import compiled
 from .layout import Layout, Member
+from .source import Program
 
 _WORD = ir.IntType(64)
 _TYPES = {"float64": types.float64, "int64": types.int64, "bool": types.boolean}
@@ -114,6 +115,9 @@ def _get(context: Any, builder: Any, instance: Instance, base: Any, name: str) -
         return address
     if member.kind == "constant":
         return context.get_constant_generic(builder, kind, member.constant)
+    if name == "pause" and issubclass(instance.layout.cls, Program):
+        # Another thread sets this, so it must be read afresh at every step.
+        return builder.trunc(builder.load_atomic(address, "monotonic", 1), ir.IntType(1))
     if member.kind == "number":
         return context.unpack_value(builder, kind, address)
     shape = [_WORD(length) for length in member.shape]

@@ -17,7 +17,7 @@ from ..block.part import Part, annotations, role_of
 from ..block.settings import element_of
 from ..block.stages import stages
 from ..plan.revise import Restructured
-from .fingerprint import digest, digest_of_functions
+from .fingerprint import digest, digest_of_engine, digest_of_functions
 from .source import Program
 
 _NUMBERS = {float: "float64", int: "int64", bool: "bool"}
@@ -50,6 +50,10 @@ class Layout:
     words: int = field(compare=False, repr=False)
     left_out: dict[str, str] = field(compare=False, repr=False)
     """Attributes that have no compiled form, and what each is."""
+
+    @property
+    def cache_name(self) -> str:
+        return digest(self.digest, digest_of_engine())
 
 
 def _own_classes(part: Part) -> list[type]:

@@ -7,9 +7,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .. import cache
 from ..block.part import clone
 from ..block.ports import Matrix
-from . import cache
 from .layout import Layout, View, pack
 from .source import Program
 
@@ -83,7 +83,7 @@ class CompiledMachine:
 def seconds_to_compile(program: Program, layout: Layout) -> float:
     """A rough figure for what the compiled engine costs before its first step."""
     to_import = 0.0 if "numba" in sys.modules else 0.3
-    if cache.file_for(layout).exists():
+    if cache.holds(layout.cache_name):
         return to_import
 
     def kinds(layout: Layout) -> set[Layout]:

@@ -34,12 +34,12 @@ def _inlets(root: Group) -> list[Signal]:
 
 
 def assemble(plan: Plan) -> Assembly:
-    """`run(start, stop, given, rows)` takes steps `start` to `stop - 1`, and returns the next one's number.
+    """`run(start, stop, given, rows)` takes steps from `start` up to `stop`, and returns the next one's number.
 
     Row `k - start` of `given` holds the diagram's inputs at step k; that of `rows` gets its recorded signals.
     """
     writer = CallWriter(plan.root, True, model_program)
-    writer.attributes |= {"dt": plan.dt, "k": 0, "finished": False}
+    writer.attributes |= {"dt": plan.dt, "k": 0, "finished": False, "pause": False}
     writer.nudges = {signal: writer.attribute("nudge", np.zeros(signal.type.size or 1)) for signal in plan.nudged}
 
     def start() -> Iterator[None]:
@@ -70,8 +70,7 @@ def assemble(plan: Plan) -> Assembly:
                 writer.methods[f"{name}(self, row, given, rows)"] = piece
                 writer.line(f"self.{name}(row, given, rows)")
             writer.line(*last)
-            if plan.can_stop:
-                writer.line("if self.finished:", "    return k + 1")
+            writer.line("if self.pause or self.finished:" if plan.can_stop else "if self.pause:", "    return k + 1")
         writer.line("return stop")
     return Assembly(writer.program(), writer.marks, writer.wires, writer.nudges)
 

@@ -27,13 +27,13 @@ from .machines import CompiledMachine, Machine, PythonMachine, seconds_to_compil
 from .programs import assemble, with_blocks
 from .recording import Recording
 from .spool import Spool
+from .ticker import pausing
 
 Engine = Literal["auto", "python", "compiled"]
 
 Progress = Callable[[str, int, int | None], None]
 """Told ("compiling" or "running", rows done, rows in all if known) ten times a second. It may raise to cancel."""
 
-CHUNK_SECONDS = 0.1
 MAX_OPEN_STEPS = 20_000_000
 """How long a run with no duration may wait for a block to stop it."""
 
@@ -130,13 +130,15 @@ class Simulation:
             raise RunError(Problem(f"nothing stopped the run in {MAX_OPEN_STEPS:,} steps.", "Give it a duration."))
 
     def _chunks(self, series: Matrix | None, end: int) -> Iterator[None]:
-        """Step up to `end`, pausing about ten times a second. The last row of `series` is for step `end - 1`."""
-        count = 1 if self.engine == "python" else 256
-        while self.k < end and not self._machine.root.finished:
-            count, before = min(count, end - self.k, self.recording.piece_rows), clock.perf_counter()
-            self._advance(np.repeat(self._inputs.row, count, 0) if series is None else series[self.k - end :][:count])
-            pace = count * CHUNK_SECONDS / max(clock.perf_counter() - before, 1e-9)
-            count = max(1, min(8 * count, int(pace)))
+        """Step up to `end`, pausing at least ten times a second. The last row of `series` is for step `end - 1`."""
+        program, most = self._machine.root, self.recording.piece_rows
+        # Python starts with a few steps, which tell the auto engine its pace.
+        count = 1 if self.engine == "python" else most
+        while self.k < end and not program.finished:
+            count = min(count, end - self.k, most)
+            with pausing(program):
+                self._advance(np.repeat(self._inputs.row, count, 0) if series is None else series[self.k - end :][:count])
+            count *= 4
             yield
 
     def _is_worth_compiling(self, series: Matrix | None, end: int, is_open: bool) -> bool:

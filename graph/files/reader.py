@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
+from ..disk import read_text
 from ..errors import InputError, Place
 from .data import Entries, Items, text_at
-from .disk import read_text
 
 MAX_BYTES = 10_000_000
 MAX_DEPTH = 60

@@ -11,8 +11,8 @@ from types import ModuleType
 from typing import Any
 
 from ..block.base import Block
+from ..disk import read_bytes
 from ..errors import InputError, Place
-from ..files.disk import read_bytes
 
 
 def _is_block(value: Any) -> bool:

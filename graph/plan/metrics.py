@@ -116,7 +116,7 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
         reduce=reduce,
         unit=unit,
         shown_in=_shown_in(entry, unit),
-        minus=_read_minus(entry.get("minus", 0), of, find),
+        minus=read_minus(entry.get("minus", 0), [of], of.type.unit, find),
         where=where,
         after=after,
         before=before,
@@ -129,15 +129,19 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
     )
 
 
-def _read_minus(value: Any, of: Feed, find: Callable[[Any], Feed]) -> Feed | float:
-    if not (isinstance(value, str) and (value[:1].isalpha() or value[:1] == "_")):
-        return read_number(value, of.type.unit)
+def read_minus(value: Any, signals: list[Feed], unit: Unit | None, find: Callable[[Any], Feed]) -> Feed | float:
+    """A number or a signal, in `unit`, that can be taken from each of these signals."""
+    if not (isinstance(value, str) and value[:1].isidentifier()):
+        return read_number(value, unit)
     minus = find(value)
-    ours, theirs = of.type, minus.type
-    if theirs.size not in (1, ours.size) or (ours.unit and theirs.unit and not ours.unit.fits(theirs.unit)):
-        raise InputError(f"{minus.name} ({theirs}) cannot be taken from {of.name} ({ours}).", "Name a like signal.")
-    if ours.unit and theirs.unit:
-        minus.factor, minus.shift = theirs.unit.conversion(ours.unit)
+    theirs = minus.type
+    for feed in signals:
+        ours = feed.type
+        if theirs.size not in (1, ours.size) or (ours.unit and theirs.unit and not ours.unit.fits(theirs.unit)):
+            cause = f"{minus.name} ({theirs}) cannot be taken from {feed.name} ({ours})."
+            raise InputError(cause, "Name a like signal.")
+    if unit and theirs.unit and unit.fits(theirs.unit):
+        minus.factor, minus.shift = theirs.unit.conversion(unit)
     return minus
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..block.settings import read_array, read_flag, read_number, read_options, read_quantities, read_words, shown
 from ..block.units import Quantity, Unit, parse_unit
 from ..errors import InputError, suggest
+from .metrics import read_minus
 from .network import Feed
 
 PANEL_KEYS = [
@@ -90,7 +91,7 @@ def read_panel(entry: Any, find: Find) -> Panel:
         truth=truth.name if truth else "",
         names={name: read_words(text) for name, text in _by_signal(options, "names", signals, find).items()},
         levels=_read_levels(options.get("levels", {}), shown_in),
-        minus=_read_minus(options["minus"], signals, shown_in, find) if "minus" in options else None,
+        minus=read_minus(options["minus"], signals, shown_in, find) if "minus" in options else None,
         against=_read_against(options["against"], find) if "against" in options else None,
         show=_read_show(options, signals),
         over=_read_space(options["over"], signals) if "over" in options else Space(),
@@ -141,19 +142,6 @@ def _read_levels(value: Any, unit: Unit | None) -> dict[str, float]:
     if not all(map(math.isfinite, levels.values())):
         raise InputError("a level cannot be infinite.", "Write levels: {limit: 4.2 V}.")
     return levels
-
-
-def _read_minus(value: Any, signals: list[Feed], unit: Unit | None, find: Find) -> Feed | float:
-    if not (isinstance(value, str) and value[:1].isidentifier()):
-        return read_number(value, unit)
-    minus = find(value)
-    for feed in signals:
-        ours, theirs = feed.type, minus.type
-        if theirs.size not in (1, ours.size) or (ours.unit and theirs.unit and not ours.unit.fits(theirs.unit)):
-            raise InputError(
-                f"{minus.name} ({theirs}) cannot be taken from {feed.name} ({ours}).", "Name a like signal."
-            )
-    return minus
 
 
 def _read_against(name: Any, find: Find) -> Feed:

@@ -11,8 +11,8 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from ..block.paths import Surroundings, below_root, within
+from ..disk import read_bytes
 from ..errors import InputError, Problem, RunError
-from ..files.disk import read_bytes
 from .journal import Outcome
 from .runner import Job, Runner
 from .workers import Task, attempt

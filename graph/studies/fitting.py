@@ -12,9 +12,9 @@ import numpy as np
 from ..block.ports import Vector
 from ..block.settings import read_flag, read_number, read_options, read_quantity
 from ..block.units import Quantity, Unit
+from ..disk import write_text
 from ..engine.simulation import Engine, Progress
 from ..errors import InputError, Place, located, suggest
-from ..files.disk import write_text
 from ..files.writer import to_yaml
 from .differences import slopes_at, to_length
 from .information import Information
@@ -107,6 +107,7 @@ def fit(
     after: Any = None,
     before: Any = None,
     method: Literal["least_squares", "evolution"] = "least_squares",
+    tolerance: float = 1e-8,
     seed: int = 0,
     generations: int = 100,
     population: int = 15,
@@ -121,12 +122,13 @@ def fit(
     signal to another signal, to an array with a value for each row, or to such arrays by case.
     `noise` is the standard deviation of the measurements, or one for each signal; without it, the
     standard errors take it from what is left over. "evolution" first searches between the bounds,
-    with `population` members for each parameter.
+    with `population` members for each parameter. Least squares stops once a step gains less than the share
+    `tolerance`.
     """
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}.", suggest(method, METHODS))
-    if not tune or seed < 0 or min(generations, population) < 1:
-        raise InputError("a fit needs something to tune, and positive counts.", "Name at least one parameter.")
+    if not tune or seed < 0 or min(generations, population) < 1 or not 1e-15 <= tolerance < 1:
+        raise InputError("a fit needs something to tune, positive counts and a small tolerance.", "Check its options.")
     job = Job(diagram.spec, diagram.trust, None, dict(set or {}), engine=engine)
     cases = [cases] if isinstance(cases, str) else list(cases) or [None]
     objective = Objective(job, cases, match or {}, metric, noise, {"after": after, "before": before}, progress)
@@ -138,7 +140,7 @@ def fit(
     search = _Search(objective, tuned, objective.has_residuals(first))
     with threads(jobs, objective.stop) as pool:
         z = search.evolve(seed, generations, population, pool) if method == "evolution" else search.start
-        z, converged = search.descend(z, pool)
+        z, converged = search.descend(z, tolerance, pool)
         return search.result(z, converged, noise is not None, pool)
 
 
@@ -195,7 +197,7 @@ class _Search:
                 self.cost, self.bounds.T, maxiter=generations, popsize=population, x0=inside, **options
             ).x
 
-    def descend(self, z: Vector, pool: Executor) -> tuple[Vector, bool]:
+    def descend(self, z: Vector, tolerance: float, pool: Executor) -> tuple[Vector, bool]:
         from scipy.optimize import least_squares, minimize
 
         if not self.has_residuals:
@@ -204,7 +206,7 @@ class _Search:
             return simplex.x, bool(simplex.success)
         size = self.cost(z) or 1.0  # So that the tolerances mean the same for volts as for microvolts.
         slopes: Any = lambda z: self.slopes(z, pool) / size  # noqa: E731
-        found = least_squares(lambda z: self.residuals(z) / size, z, slopes, tuple(self.bounds), max_nfev=200)
+        found = least_squares(lambda z: self.residuals(z) / size, z, slopes, tuple(self.bounds), ftol=tolerance, max_nfev=200)
         return found.x, bool(found.success)
 
     def result(self, z: Vector, converged: bool, knows_noise: bool, pool: Executor) -> Fit:

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+from ..disk import read_text, write_text
 from ..errors import InputError, Place
-from ..files.disk import read_text, write_text
 
 FORMAT = 1
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..disk import as_spreadsheet_text, replacing
 from ..errors import InputError
-from ..files.disk import as_spreadsheet_text, replacing
 from ..plan.planner import Plan
 from .design import Design
 from .journal import Outcome

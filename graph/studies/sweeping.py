@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..block.paths import Surroundings, within
+from ..disk import read_bytes
 from ..engine.fingerprint import digest
 from ..engine.simulation import Engine, Progress
 from ..errors import InputError, Interrupted
-from ..files.disk import read_bytes
 from ..files.writer import to_yaml
 from ..plan.library import source_file
 from ..plan.planner import Plan

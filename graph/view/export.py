@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from ..block.ports import Port
+from ..disk import as_spreadsheet_text, read_text, replacing
 from ..engine.recording import Recording
 from ..errors import InputError, Place
-from ..files.disk import as_spreadsheet_text, read_text, replacing
 
 FORMAT = 1
 REPORT = "report.html"

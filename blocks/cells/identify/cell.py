@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ....graph import InputError
-from ....graph.files.disk import write_text
+from ....graph.disk import write_text
 from ...logs import Measurements, read_log
 from ...logs.report import Report, counted
 from .fitted import USUAL_SOC, Replay, circuit_values, error_values, replay, rms_error

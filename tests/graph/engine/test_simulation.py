@@ -1,9 +1,11 @@
+import math
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from battflow.graph import Diagram, InputError, Interrupted, RunError, load
-from battflow.graph.engine import cache, compiler
+from battflow.graph import Block, Diagram, InputError, Interrupted, RunError, load, state
+from battflow.graph.engine import compiler
 
 
 @pytest.fixture
@@ -79,6 +81,26 @@ def test_an_interruption_keeps_the_rows_so_far(engine):
     assert_array_equal(rows[:100], load("feedback").run(engine="python")["plant"][:100])
 
 
+class Slows(Block):
+    """Its steps cost nothing at first, and then some hundredths of a second each."""
+
+    total: float = state(output=True)
+
+    def update(self):
+        for n in range(3_000_000 if self.time > 5000 else 0):
+            self.total += math.sin(n)
+
+
+def test_a_run_pauses_even_when_its_steps_turn_slow():
+    def interrupt(stage, done, total):
+        if done > 5001:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as caught:
+        Diagram(dt=1, duration=6000).add("slows", Slows).run(engine="compiled", progress=interrupt)
+    assert len(caught.value.result.time) < 6001
+
+
 def test_auto_takes_python_for_little_work_and_compiles_for_much():
     d = load("feedback")
     assert d.run({"duration": 0.1}).engine == "python"
@@ -124,7 +146,7 @@ def test_the_disk_cache_serves_a_later_process_and_damage_costs_only_time(damage
         (tmp_path / "cache").write_text("a file where the folder should be")
     d = Diagram(dt=1, duration=2).add("clock", "Clock")
     d.run(engine="compiled")
-    for file in cache.cache_folder().rglob("*.bin"):
+    for file in (tmp_path / "cache").glob("*.cached"):
         data = file.read_bytes()
         file.write_bytes(
             {"truncated": data[:100], "flipped": data[:-500] + bytes(9) + b"x" + data[-490:]}.get(damage, data)

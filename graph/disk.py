@@ -7,9 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import platformdirs
-
-from ..errors import InputError, Place
+from .errors import InputError, Place
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = [
@@ -90,11 +88,6 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
-
-
-def cache_folder() -> Path:
-    """Where compiled diagrams are kept: the user's cache folder, or BATTFLOW_CACHE if that is set."""
-    return Path(os.environ.get("BATTFLOW_CACHE") or platformdirs.user_cache_dir("battflow"))
 
 
 def as_spreadsheet_text(text: str) -> str:
