@@ -10,9 +10,9 @@ from typing import Annotated
 import typer
 
 from ..graph import InputError
+from ..graph.disk import read_text, write_text
 from ..graph.errors import Place, suggest
 from ..graph.files.data import text_at
-from ..graph.files.disk import read_text, write_text
 from ..graph.files.spec import bundled_diagrams, bundled_folder, find_diagram, read_spec
 from ..graph.files.writer import moved
 from ..graph.plan.library import block_types

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..graph import InputError, load
-from ..graph.files.disk import replacing
+from ..graph.disk import replacing
 from .options import Case, DiagramName, Settings, Trust, read_settings
 
 Paths = list[str] | None

@@ -26,6 +26,7 @@ def fit(
     after: Annotated[str | None, typer.Option(metavar="TIME", help="Match only from this time on.")] = None,
     before: Annotated[str | None, typer.Option(metavar="TIME", help="Match only up to this time.")] = None,
     method: Annotated[str, typer.Option(help="least_squares, or evolution to search widely first.")] = "least_squares",
+    tolerance: Annotated[float, typer.Option(help="Stop once a step gains less than this share.")] = 1e-8,
     seed: Annotated[int, typer.Option(help="For evolution.")] = 0,
     generations: Annotated[int, typer.Option(help="For evolution.")] = 100,
     population: Annotated[int, typer.Option(help="For evolution: members for each parameter.")] = 15,
@@ -41,7 +42,14 @@ def fit(
     if out and (out.suffix not in (".yaml", ".yml") or (loaded.file and out.resolve() == loaded.file.resolve())):
         raise InputError(f"the values cannot be saved as {out}.", "Name a new file that ends in .yaml.")
     options: dict[str, Any] = {"method": method, "seed": seed, "generations": generations, "population": population}
-    options |= {"noise": noise, "after": after, "before": before, "engine": engine, "jobs": jobs}
+    options |= {
+        "noise": noise,
+        "after": after,
+        "before": before,
+        "tolerance": tolerance,
+        "engine": engine,
+        "jobs": jobs,
+    }
     with progress_bar("runs") as progress:
         found = loaded.fit(
             dict(map(_read_tuned, tune)),

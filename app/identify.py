@@ -8,8 +8,8 @@ from typer import Argument, Context, Option
 
 from ..graph.block.settings import read_number
 from ..graph.block.units import ONE, parse_unit
+from ..graph.disk import replacing
 from ..graph.errors import InputError, Place, located
-from ..graph.files.disk import replacing
 from . import log_options as flags
 
 

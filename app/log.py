@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
+from ..graph.disk import replacing
 from ..graph.errors import InputError, Place
-from ..graph.files.disk import replacing
 from . import log_options as flags
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from ..graph import Diagram, InputError, Result
-from ..graph.files.disk import read_text
+from ..graph.disk import read_text
 from ..graph.files.spec import bundled_diagrams, read_spec
 from ..graph.plan.network import Node
 from ..graph.view import export

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..graph import Block
-from ..graph.files.disk import write_text
+from ..graph.disk import write_text
 from ..graph.plan.library import block_types, load_blocks
 from ..graph.view.schema import NUMBERS, by_name, diagram_schema, options
 

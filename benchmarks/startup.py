@@ -14,6 +14,7 @@ import time
 from battflow.graph.files.spec import bundled_diagrams
 
 LESSON = "windup"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
 
 
 def timed(*arguments: str, cache: str) -> tuple[float, str]:

@@ -9,7 +9,19 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     *(
         f"graph/{name}"
-        for name in ("errors", "block", "files", "plan", "engine", "studies", "view", "result", "diagram")
+        for name in (
+            "errors",
+            "disk",
+            "cache",
+            "block",
+            "files",
+            "plan",
+            "engine",
+            "studies",
+            "view",
+            "result",
+            "diagram",
+        )
     ),
     *("graph", "blocks", "app"),
 ]

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...graph import InputError
+from ...graph.disk import read_text
 from ...graph.errors import Place, Problem
-from ...graph.files.disk import read_text
 from ...graph.plan.connect import find_signal
 from ...graph.plan.network import Group
 from ...graph.plan.panels import Panel

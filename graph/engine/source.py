@@ -22,7 +22,9 @@ from ..plan.schedule import Loop
 from . import guards
 from .loops import LoopFailed
 
-_RESERVED = "at k time dt finished pause run load observe report advance evaluate_loop fields shared source blocks purpose"
+_RESERVED = (
+    "at k time dt finished pause run load observe report advance evaluate_loop fields shared source blocks purpose"
+)
 _NAMESPACE = {"finite": guards.finite, "real": guards.real, "require_size": guards.require_size}
 
 

@@ -206,7 +206,9 @@ class _Search:
             return simplex.x, bool(simplex.success)
         size = self.cost(z) or 1.0  # So that the tolerances mean the same for volts as for microvolts.
         slopes: Any = lambda z: self.slopes(z, pool) / size  # noqa: E731
-        found = least_squares(lambda z: self.residuals(z) / size, z, slopes, tuple(self.bounds), ftol=tolerance, max_nfev=200)
+        found = least_squares(
+            lambda z: self.residuals(z) / size, z, slopes, tuple(self.bounds), ftol=tolerance, max_nfev=200
+        )
         return found.x, bool(found.success)
 
     def result(self, z: Vector, converged: bool, knows_noise: bool, pool: Executor) -> Fit:
