@@ -10,6 +10,12 @@ from ..disk import read_text, write_text
 from ..errors import InputError, Place
 
 FORMAT = 1
+_INGREDIENTS = {
+    "diagram": "the diagram",
+    "files": "a file that the diagram names",
+    "settings": "the case or a setting",
+    "values": "the choice of values, draws or seeds",
+}
 
 
 class Outcome(NamedTuple):
@@ -42,7 +48,8 @@ def claim(folder: Path, identity: dict[str, str]) -> None:
         raise InputError("this file is damaged.", elsewhere, Place(label)) from None
     for key, digest in identity.items():
         if earlier.get(key) != digest:
-            raise InputError(f"the sweep in this folder cannot go on: the {key} changed.", elsewhere, Place(folder))
+            cause = f"the sweep in this folder cannot go on: {_INGREDIENTS[key]} has changed."
+            raise InputError(cause, elsewhere, Place(folder))
 
 
 def finished_runs(folder: Path) -> Iterator[Outcome]:

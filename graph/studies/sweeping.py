@@ -1,6 +1,7 @@
 """A sweep: many runs of one diagram, and a table of their metrics."""
 
 import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -13,7 +14,6 @@ from ..disk import read_bytes
 from ..engine.fingerprint import digest
 from ..engine.simulation import Engine, Progress
 from ..errors import InputError, Interrupted
-from ..files.writer import to_yaml
 from ..plan.library import source_file
 from ..plan.planner import Plan
 from .design import Design
@@ -121,15 +121,18 @@ def _files_named(job: Job, design: Design) -> list[Path]:
 def _identity(job: Job, plan: Plan, design: Design, files: list[Path]) -> dict[str, str]:
     """Digests of all that decides the table. A comment in the diagram, or moving its folder, does not."""
 
-    def as_text(data: Any) -> str:
-        return to_yaml({"data": data})
+    def digest_of(*data: Any) -> str:
+        text = json.dumps(
+            data, default=lambda v: v.tolist() if hasattr(v, "tolist") else getattr(v, "__name__", str(v))
+        )
+        return hashlib.sha256(text.encode()).hexdigest()
 
     own_code = {file for node in plan.root.nodes() if (file := source_file(type(node.block))) and file.is_file()}
     contents = sorted(hashlib.sha256(read_bytes(file)).hexdigest() for file in {*files, *own_code})
-    values = [[axis.name, as_text(list(axis.values)), str(axis.unit)] for axis in design.axes]
+    values = [[axis.name, list(axis.values), axis.unit] for axis in design.axes]
     return {
-        "diagram": digest(as_text(job.spec)),
-        "content of a file that the diagram names": digest(contents),
-        "case or settings": digest(job.case, as_text(job.settings)),
-        "choice of values, draws or seeds": digest(values, design.shape, list(design.seeds)),
+        "diagram": digest_of(job.spec),
+        "files": digest_of(contents),
+        "settings": digest_of(job.case, job.settings),
+        "values": digest_of(values, design.shape, list(design.seeds)),
     }

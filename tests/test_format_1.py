@@ -1,0 +1,32 @@
+"""What users stored in format 1 still opens, and still means the same."""
+
+import csv
+import shutil
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+
+from battflow.graph import Result, load
+
+STORED = Path(__file__).parent / "format_1"
+
+
+def test_a_saved_result_opens_and_its_diagram_and_cells_give_it_again():
+    saved, again = Result.open(STORED / "saved"), load(STORED / "estimation.yaml").run()
+    assert (saved.time.tolist(), saved.units) == (list(range(21)), again.units)
+    assert saved["filter.state"].shape == (21, 4)
+    assert saved.metrics == pytest.approx(again.metrics, rel=1e-6)
+    for name in saved:
+        assert_allclose(again[name], saved[name], rtol=1e-6, atol=1e-9)
+
+
+def test_a_sweep_goes_on_and_its_diagram_gives_its_rows_again(tmp_path):
+    diagram = load(STORED / "control.yaml")
+    shutil.copytree(STORED / "swept", tmp_path / "swept")
+    table = diagram.sweep({"gain": "1,2,3"}, out=tmp_path / "swept", engine="python")
+    assert table.resumed == 3
+    for row in csv.DictReader((STORED / "swept" / "runs.csv").read_text().splitlines()):
+        metrics = diagram.run({"gain": row["gain"]}).metrics
+        assert metrics == pytest.approx({name: float(row[name]) for name in ("last", "dottie", "count")}, rel=1e-9)
+    assert diagram.run(case="hard").failed == []
