@@ -80,6 +80,7 @@ def _along_grid(axes: Axes, design: Design, axis: Axis, values: Vector) -> None:
             axes.plot(np.repeat(x[order], repeats.shape[1]), repeats.ravel(), ".", color=line.get_color(), alpha=0.2)
     if is_text:
         axes.set_xticks(x, [text[-24:] for text in axis.column()], parse_math=False)
+        axes.set_xlim(-0.5, len(x) - 0.5)
     if others and len(axes.get_legend_handles_labels()[1]) <= 10:
         axes.legend(fontsize="small", frameon=False)
 
