@@ -59,6 +59,11 @@ def read_number(value: Any, unit: Unit | None = None) -> float:
     return read_quantity(value).to(unit)
 
 
+def read_difference(value: Any, unit: Unit | None = None) -> float:
+    """A spread, a tolerance or a step. A difference of 1 °C is 1 K, not 274.15."""
+    return read_quantity(value).difference().to(unit and unit.difference())
+
+
 def read_whole(value: Any) -> int:
     if isinstance(value, int | np.integer) and not isinstance(value, bool) and abs(value) < 2**63:
         return int(value)

@@ -63,6 +63,10 @@ class Unit:
                     return kept
         return self.si()
 
+    def difference(self) -> "Unit":
+        """The unit of a difference of two values in this one: K for °C."""
+        return Unit("K" if self.scale == 1 else f"Δ{self.text}", self.scale, self.dimension) if self.offset else self
+
     def si(self) -> "Unit":
         if self.scale == 1 and not self.offset:
             return self
@@ -91,6 +95,9 @@ class Quantity:
 
     def __str__(self) -> str:
         return f"{self.value:.15g} {self.unit or ''}".strip()
+
+    def difference(self) -> "Quantity":
+        return Quantity(self.value, self.unit and self.unit.difference())
 
     def to(self, target: Unit | None) -> float:
         """The value in `target`, or in its own working unit if there is no target."""
