@@ -4,6 +4,7 @@ from .cells.circuit import Circuit, CoulombCounter, CRate
 from .cells.electrochemical.dfn import DFN
 from .cells.electrochemical.health import FilmGrowth, SideReaction
 from .cells.electrochemical.spm import SPM, ReducedSPM
+from .delays import Delay
 from .estimators import jacobian
 from .estimators.adaptive.arx import ARX, FitRatio, Predictor, Regressor
 from .estimators.adaptive.diffusion import BacksteppingObserver, Diffusion, Probe
@@ -19,7 +20,7 @@ from .estimators.rcsi import RCSI
 from .estimators.two_step import TwoStepFilter
 from .estimators.ukf import UKF
 from .formula import Formula
-from .linear import PID, Delay, Derivative, Integrator, StateSpace, TransferFunction
+from .linear import PID, Derivative, Integrator, StateSpace, TransferFunction
 from .loads.cycler import Cycler
 from .loads.drive_cycle import DriveCycle
 from .logic import Compare, Constraint, DeadZone, RateLimit, Relay, Saturation, Stop, Switch
