@@ -96,7 +96,7 @@ metrics:
     correction: &unprinted >
       Q = 1e-7, R_k = 0.5 and R_SEI are not printed, and (3.32) and (3.33) are the usual Kalman filter.
     note: &one_and_a_half The appendix gives no number here. We take the 1.5 % of Section B.3.
-  growth_error: {of: scores.growth_error, expect: {within: 10 %}}
+  growth_error: {of: scores.growth_error, unit: "%", expect: {within: 10 %}}
 
 cases:
   ideal:
