@@ -3,8 +3,6 @@
 import logging
 import sys
 from functools import wraps
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import typer
@@ -12,13 +10,19 @@ import typer
 from ..graph import InputError, RunError
 from .browse import blocks, list_diagrams, new
 from .check import check
+from .draw import draw
+from .fit import fit
+from .identify import identify
 from .log import log
+from .reproduce import reproduce
 from .run import run
+from .schema import schema
+from .serve import serve
+from .sweep import sweep
 
-COMMANDS = {"run": run, "check": check, "list": list_diagrams, "blocks": blocks, "new": new, "log": log}
-for _later in ("identify", "draw", "serve", "schema", "reproduce", "sweep", "fit"):
-    if find_spec(f"{__package__}.{_later}"):
-        COMMANDS[_later] = getattr(import_module(f".{_later}", __package__), _later)
+COMMANDS = {"run": run, "check": check, "list": list_diagrams} | {
+    command.__name__: command for command in (blocks, new, draw, serve, sweep, fit, log, identify, reproduce, schema)
+}
 
 
 def _reporting(command: Any) -> Any:

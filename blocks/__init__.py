@@ -5,7 +5,6 @@ from .cells.electrochemical.dfn import DFN
 from .cells.electrochemical.health import FilmGrowth, SideReaction
 from .cells.electrochemical.spm import SPM, ReducedSPM
 from .delays import Delay
-from .estimators import jacobian
 from .estimators.adaptive.arx import ARX, FitRatio, Predictor, Regressor
 from .estimators.adaptive.diffusion import BacksteppingObserver, Diffusion, Probe
 from .estimators.adaptive.extremum import ExtremumSeeking, NewtonSeeking
@@ -15,6 +14,7 @@ from .estimators.adaptive.nonlinear import NonlinearLeastSquares
 from .estimators.adaptive.power import StateOfPower
 from .estimators.adaptive.replay import ReplayCost
 from .estimators.ekf import EKF
+from .estimators.jacobian import Jacobian
 from .estimators.kalman import KalmanFilter
 from .estimators.rcsi import RCSI
 from .estimators.two_step import TwoStepFilter
@@ -37,10 +37,10 @@ GROUPS = {
     "Nonlinear and logic": [Saturation, RateLimit, DeadZone, Relay, Switch, Compare, Stop, Constraint],
     "Cells": [Circuit, DFN, SPM, ReducedSPM, SideReaction, FilmGrowth],
     "Loads": [Cycler, DriveCycle, CRate],
-    "Estimators": [CoulombCounter, KalmanFilter, EKF, UKF, RCSI, TwoStepFilter, *jacobian.BLOCKS, StateOfPower],
+    "Estimators": [CoulombCounter, KalmanFilter, EKF, UKF, RCSI, TwoStepFilter, Jacobian, StateOfPower],
     "Least squares": [ARX, Regressor, LeastSquares, RLS, NonlinearLeastSquares, Predictor, FitRatio],
     "Extremum seeking": [ExtremumSeeking, NewtonSeeking, ReplayCost],
     "Diffusion": [Diffusion, Probe, BacksteppingObserver, GradientLaw],
 }
 """The library in the order in which its reference lists it."""
-globals().update({cls.__name__: cls for group in GROUPS.values() for cls in group})
+__all__ = [cls.__name__ for group in GROUPS.values() for cls in group]  # pyright: ignore[reportUnsupportedDunderAll]

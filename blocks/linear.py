@@ -25,6 +25,7 @@ from ..graph import (
 )
 from ..graph.block.matrices import add_matvec, clip, copy, matvec
 from ..graph.block.settings import read_array
+from ..graph.block.units import parse_unit
 
 
 def check_limits(lower: float, upper: float) -> None:
@@ -232,8 +233,21 @@ class PID(Block):
 
     def ports(self, wired: Wired) -> Ports:
         error, gain = wired["u"].unit, self.unit_of("kp")
-        unit = self.unit_of("upper") or self.unit_of("lower") or (error and gain and gain * error)
-        return dict.fromkeys(["y", "demand", "integral"], Port(unit))
+        self.check_gains()
+        if error and not error.offset and any(map(self.unit_of, ("kp", "ki", "kd"))):
+            error = error.si()  # As the gains are.
+        limit, demand = self.unit_of("upper") or self.unit_of("lower"), error and gain and gain * error
+        if limit and demand and (limit.scale, limit.dimension) != (demand.scale, demand.dimension):
+            raise InputError(f"its limits are in {limit}, and kp u is in {demand}.", "Give both in one unit.")
+        return {"u": Port(error), **dict.fromkeys(["y", "demand", "integral"], Port(limit or demand))}
+
+    def check_gains(self) -> None:
+        gain, second = self.unit_of("kp"), parse_unit("s")
+        if (ki := self.unit_of("ki")) and ki.fits(second) and not gain:
+            raise InputError("its ki is a time.", "For an integral time Ti, give ki as kp / Ti.")
+        for name, wanted in (("ki", gain and gain / second), ("kd", gain and gain * second)):
+            if (unit := self.unit_of(name)) and wanted and not unit.fits(wanted):
+                raise InputError(f"its {name} is in {unit}, and its kp in {gain}.", f"Give {name} in {wanted}.")
 
     def setup(self) -> None:
         check_limits(self.lower, self.upper)

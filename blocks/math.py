@@ -10,10 +10,15 @@ import numpy as np
 from ..graph import Block, Fraction, InputError, Matrix, Port, Ports, Same, Vector, Wired, output, param, scratch, table
 from ..graph.block.matrices import dot, matvec
 from ..graph.block.ports import numbered
-from ..graph.block.units import ONE
+from ..graph.block.units import ONE, Unit, parse_unit
 from .tables import check_table, extrapolate, interpolate
 
 Sames = Annotated[Vector, "same"]
+
+
+def as_factor(unit: Unit | None) -> Unit | None:
+    """The unit in which a wire is multiplied: its own, but kelvins for °C."""
+    return unit.si() if unit and unit.offset else unit
 
 
 class Gain(Block):
@@ -32,8 +37,9 @@ class Gain(Block):
         return MatrixGain if is_matrix else cls
 
     def ports(self, wired: Wired) -> Ports:
-        unit, factor = wired["u"].unit, wired["gain"].unit if "gain" in wired else self.unit_of("gain")
-        return {"y": Port(unit and factor and factor * unit)}
+        factor = wired["gain"].unit if "gain" in wired else self.unit_of("gain")
+        unit = factor and as_factor(wired["u"].unit)
+        return {"u": Port(unit), "y": Port(unit and factor and factor * unit)}
 
     @output
     def y(self, u: float) -> float:
@@ -45,8 +51,9 @@ class MatrixGain(Block):
     product: Vector = scratch()
 
     def ports(self, wired: Wired) -> Ports:
-        unit, factor = wired["u"].unit, self.unit_of("gain")
-        return {"u": Port(size=self.gain.shape[1]), "y": Port(unit and factor and factor * unit, len(self.gain))}
+        factor = self.unit_of("gain")
+        unit = factor and as_factor(wired["u"].unit)
+        return {"u": Port(unit, self.gain.shape[1]), "y": Port(unit and factor and factor * unit, len(self.gain))}
 
     def setup(self) -> None:
         self.product = np.zeros(len(self.gain))
@@ -75,7 +82,17 @@ class Sum(Block):
     signs: str = param("++", "one + or - for each input")
 
     def ports(self, wired: Wired) -> Ports:
-        return {"u": dict.fromkeys(numbered("u", len(_symbols(self.signs, "+-", "signs"))), Port())}
+        signs = _symbols(self.signs, "+-", "signs")
+        names = numbered("u", len(signs))
+        units = [unit for name in names if (unit := wired[name].unit)]
+        terms = total = Port()
+        if any(unit.offset for unit in units):
+            # A sum in kelvins is right whichever of its terms are temperatures and whichever are differences.
+            if len(set(units)) > 1:
+                terms = total = Port(parse_unit("K"))
+            elif signs.count("+") == signs.count("-"):
+                total = Port(units[0].difference())
+        return {"u": dict.fromkeys(names, terms), "y": total}
 
     def setup(self) -> None:
         self.weights = np.array([1.0 if sign == "+" else -1.0 for sign in _symbols(self.signs, "+-", "signs")])
@@ -97,11 +114,10 @@ class Product(Block):
 
     def ports(self, wired: Wired) -> Ports:
         symbols = _symbols(self.operations, "*/", "operations")
-        names, unit = numbered("u", len(symbols)), ONE
-        for name, symbol in zip(names, symbols, strict=True):
-            other = wired[name].unit
-            unit = unit and other and (unit * other if symbol == "*" else unit / other)
-        return {"u": dict.fromkeys(names, Port()), "y": Port(unit)}
+        factors, unit = {name: Port(as_factor(wired[name].unit)) for name in numbered("u", len(symbols))}, ONE
+        for factor, symbol in zip(factors.values(), symbols, strict=True):
+            unit = unit and factor.unit and (unit * factor.unit if symbol == "*" else unit / factor.unit)
+        return {"u": factors, "y": Port(unit)}
 
     def setup(self) -> None:
         self.divides = np.array([symbol == "/" for symbol in _symbols(self.operations, "*/", "operations")])
@@ -182,7 +198,7 @@ def greatest(x: Vector) -> float:
     return result
 
 
-_REDUCTIONS = ("sum", "mean", "norm", "min", "max")
+SUM, MEAN, NORM, MIN, MAX = range(5)
 
 
 class Reduce(Block):
@@ -194,14 +210,20 @@ class Reduce(Block):
     to: Literal["sum", "mean", "norm", "min", "max"] = param("sum")
 
     def setup(self) -> None:
-        self.choice = _REDUCTIONS.index(self.to)
+        self.choice = ["sum", "mean", "norm", "min", "max"].index(self.to)
 
     @output
     def y(self, u: Sames) -> Same:
+        if self.choice == NORM:
+            return math.sqrt(dot(u, u))
+        if self.choice == MIN:
+            return least(u)
+        if self.choice == MAX:
+            return greatest(u)
         total = 0.0
         for i in range(len(u)):
             total += u[i]
-        return (total, total / len(u), math.sqrt(dot(u, u)), least(u), greatest(u))[self.choice]
+        return total / len(u) if self.choice == MEAN else total
 
 
 class Mux(Block):
@@ -215,9 +237,9 @@ class Mux(Block):
 
     def ports(self, wired: Wired) -> Ports:
         names = numbered("u", self.inputs)
-        units = {wired[name].unit for name in names}
-        joined = Port(units.pop() if len(units) == 1 else None, sum(map(wired.size, names)))
-        return {"u": dict.fromkeys(names, Port(size=None)), "y": joined}
+        first = wired[names[0]].unit
+        unit = first if first and all((other := wired[name].unit) and other.fits(first) for name in names) else None
+        return {"u": dict.fromkeys(names, Port(unit, None)), "y": Port(unit, sum(map(wired.size, names)))}
 
     @output
     def y(self, u: Vector) -> Vector:

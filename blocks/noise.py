@@ -2,7 +2,7 @@
 
 import math
 
-from ..graph import Block, Random, Same, output, param, state
+from ..graph import Block, Random, Same, SameDifference, output, param, state
 from ..graph.block.matrices import clip
 
 
@@ -13,7 +13,7 @@ class Noise(Block):
     """
 
     elementwise = True
-    std: Same = param(at_least=0)
+    std: SameDifference = param(at_least=0)
     random: Random
 
     def setup(self) -> None:
@@ -34,14 +34,14 @@ class Sensor(Block):
     """
 
     elementwise = True
-    std: Same = param(0.0, "of the white noise", at_least=0)
-    bias: Same = param(0.0)
+    std: SameDifference = param(0.0, "of the white noise", at_least=0)
+    bias: SameDifference = param(0.0)
     gain: float = param(1.0)
-    drift: Same = param(0.0, "how far the bias wanders, as a random walk, in one second", at_least=0)
-    resolution: Same = param(0.0, "the size of one count; 0 for none", at_least=0)
+    drift: SameDifference = param(0.0, "how far the bias wanders, as a random walk, in one second", at_least=0)
+    resolution: SameDifference = param(0.0, "the size of one count; 0 for none", at_least=0)
     lower: Same = param(-math.inf)
     upper: Same = param(math.inf)
-    wander: Same = state(0.0)
+    wander: SameDifference = state(0.0)
     random: Random
 
     def setup(self) -> None:

@@ -11,6 +11,7 @@ from ..graph import (
     Hertz,
     InputError,
     Same,
+    SameDifference,
     SamePerSecond,
     Seconds,
     Vector,
@@ -93,7 +94,7 @@ class Sine(Block):
     """
 
     elementwise = True
-    amplitude: Same = param(1.0)
+    amplitude: SameDifference = param(1.0)
     frequency: Hertz = param(1.0)
     phase: Radians = param(0.0, "in radians, or as in 90 deg")
     offset: Same = param(0.0)
@@ -110,7 +111,7 @@ class Chirp(Block):
     """
 
     elementwise = True
-    amplitude: Same = param(1.0)
+    amplitude: SameDifference = param(1.0)
     start: Hertz = param(at_least=0)
     end: Hertz = param(at_least=0)
     over: Seconds = param(about="how long the sweep takes", above=0)
@@ -165,7 +166,7 @@ class PRBS(Block):
 
     order: int = param(7, at_least=2, at_most=16)
     hold: int = param(1, "the steps that each bit lasts", at_least=1)
-    amplitude: Same = param(1.0)
+    amplitude: SameDifference = param(1.0)
     offset: Same = param(0.0)
     bits: Vector = table()
     count: int = state(0)

@@ -1,5 +1,6 @@
 """The equivalent-circuit cell, and the coulomb counter."""
 
+import logging
 import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
@@ -142,6 +143,24 @@ class Circuit(CoulombCounter):
         self.fading = math.exp(-self.dt / SLOW_TIME)
         if self.uncertain and not (self.slow_error.constant or self.slow_error.values.any()):
             self.slow_error.constant = self.voltage_error / 2
+
+    def looped(self, inputs: frozenset[str]) -> None:
+        if "current" not in inputs:
+            return
+        # How far one step at 1 A moves the voltage. If that exceeds r0, the next current overcorrects this one.
+        soc = clip(self.soc0, 0.01, 0.99)
+        moved = (self.ocv.at(soc + 0.01) - self.ocv.at(soc - 0.01)) / 0.02 * self.drawn(1.0)
+        for pair, resistance in enumerate(self.r):
+            moved -= resistance.at(soc) * math.expm1(-self.dt / max(self.time_constant(pair, soc), 1e-300))
+        if moved > self.r0.at(soc) > 0:
+            logging.getLogger("battflow").warning(
+                f"A Circuit's current is solved from its voltage, but one step of {self.dt:g} s moves that voltage "
+                f"{moved / self.r0.at(soc):.2g} times as far as r0 does, so the current may ring or grow. "
+                "Shorten dt, or move the fastest pair's resistance into r0."
+            )
+
+    def time_constant(self, pair: int, soc: float) -> float:
+        return self.r[pair].at(soc) * self.c[pair].at(soc) if len(self.c) else self.tau[pair].at(soc)
 
     def tuning(self) -> Mapping[str, Mapping[str, float]]:
         if self.uncertain:

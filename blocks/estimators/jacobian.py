@@ -114,6 +114,3 @@ class Jacobian(Block):
     def update(self, u: Vector) -> None:
         if not self.follows:
             self.model.advance(self.x, u, self.x)
-
-
-BLOCKS: list[type] = [Jacobian]

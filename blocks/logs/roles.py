@@ -54,11 +54,10 @@ def assign(headers: Sequence[Header], named: Mapping[str, str], sample: Sequence
     for role in ("time", "current", "voltage"):
         best = [headers[i] for i in found.get(role, [])[:2]]
         if len(best) == 2 and _are_rivals(best[0], best[1], role):
-            numbers = [i + 1 for i in found[role][:2]]
+            rivals = found[role] if len(found[role]) <= 6 else found[role][:3] + found[role][-3:]
             raise InputError(
-                f"the {role} could be {best[0].text!r} (column {numbers[0]}) "
-                f"or {best[1].text!r} (column {numbers[1]}).",
-                f"Set the option columns to {role}={numbers[0]}, {role}={numbers[1]} or {role}=none.",
+                f"the {role} could be {' or '.join(f'{headers[i].text!r} (column {i + 1})' for i in rivals)}.",
+                f"Set the option columns to {', '.join(f'{role}={i + 1}' for i in rivals)} or {role}=none.",
             )
     return {role: columns[0] for role, columns in found.items() if columns}
 

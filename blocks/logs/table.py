@@ -35,6 +35,11 @@ class Table:
     unreadable: dict[tuple[int, int], str] = field(default_factory=dict)  # some cells, by line and column
     warnings: list[str] = field(default_factory=list)
 
+    def drop_last_row(self) -> None:
+        self.lines = self.lines[:-1]
+        self.numbers = {column: values[:-1] for column, values in self.numbers.items()}
+        self.texts = {column: values[:-1] for column, values in self.texts.items()}
+
 
 class Gatherer:
     """Learns from a sample of rows what each column holds, then collects all the rows."""

@@ -54,7 +54,8 @@ def read_delimited(data: bytes, options: Options) -> Table:
     separator = next(name for name, mark in DELIMITERS.items() if mark == delimiter)
     table = gatherer.finish(f"{encoding} text, {separator}-separated")
     if _ends_early(last) and line - 1 in table.lines[-1:]:
-        table.warnings.append(f"The file seems to be cut off in the middle of a number (line {line - 1}).")
+        table.drop_last_row()
+        table.warnings.append(f"The file seems to be cut off in the middle of a number; line {line - 1} is left out.")
     return table
 
 

@@ -28,6 +28,7 @@ Watts = Annotated[float, "W"]
 
 # A generic block has no unit of its own: all that it marks `Same` share the unit of its wires.
 Same = Annotated[float, "same"]
+SameDifference = Annotated[float, "same difference"]
 SamePerSecond = Annotated[float, "same 1/s"]
 SameTimesSeconds = Annotated[float, "same s"]
 
@@ -82,6 +83,8 @@ class Annotation:
             return ONE if self.type is bool else None
         if not self.same:
             return parse_unit(self.unit_text)
+        if self.unit_text == "difference":
+            return common and common.difference()
         return common * parse_unit(self.unit_text) if common and self.unit_text else common
 
 

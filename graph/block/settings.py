@@ -107,7 +107,7 @@ def read_quantities(value: Any) -> tuple[list[Quantity], tuple[int, ...]]:
 
 def read_array(value: Any, unit: Unit | None = None, dimensions: int = 1) -> Vector:
     """A vector, or with two dimensions a matrix, in which a plain list is one row."""
-    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size and not np.isnan(value).any():
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.size and not np.isnan(value).any():
         array = value.astype(float, order="C")
     else:
         quantities, shape = read_quantities(value)
@@ -115,6 +115,14 @@ def read_array(value: Any, unit: Unit | None = None, dimensions: int = 1) -> Vec
     if array.ndim > dimensions:
         raise InputError("the list is nested too deeply.", "Write a vector as [1, 2], a matrix as [[1, 2], [3, 4]].")
     return np.array(array, ndmin=dimensions)
+
+
+def check_one_scale(quantities: list[Quantity]) -> None:
+    """Refuse [0, 500, 800 mA], whose 500 would be in amperes."""
+    bare = next((q for q in quantities if q.value and math.isfinite(q.value) and not q.unit), None)
+    scaled = next((q for q in quantities if q.unit and (q.unit.offset or q.unit != q.unit.working())), None)
+    if bare and scaled:
+        raise InputError(f"{scaled} has a unit, and {bare} beside it has none.", "Give each number its unit.")
 
 
 def read_options(value: Any, allowed: list[str], what: str) -> Mapping[str, Any]:
@@ -149,10 +157,14 @@ def check_range(value: Any, field: Field) -> None:
 def read_setting(value: Any, annotation: Annotation, field: Field, vectors: bool = False) -> Any:
     """One parameter's value. With `vectors`, a number may also be a list of them."""
     kind = annotation.type
+    if isinstance(value, np.ndarray) and not value.ndim:
+        value = value.item()
     if value is None and field.default is None:
         return None
     if kind is float or kind is int:
         if annotation.dimensions or (vectors and kind is float and isinstance(value, list | tuple | np.ndarray)):
+            if annotation.unit_text is not None and not isinstance(value, np.ndarray):
+                check_one_scale(read_quantities(value)[0])
             value = read_array(value, annotation.unit(), annotation.dimensions or 1)
         else:
             value = read_number(value, annotation.unit()) if kind is float else read_whole(value)

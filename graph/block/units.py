@@ -46,11 +46,26 @@ class Unit:
         unit = Unit(text, self.scale * other.scale**power, dimension)
         return next((named for named in _named() if named == unit), unit)
 
+    @property
+    def is_angular(self) -> bool:
+        """A radian is a plain 1, so that rad/s is 1/s everywhere but against Hz, which counts whole turns."""
+        return self.dimension == (("s", -1),) and any(name in self.text for name in ("rad", "deg", "°", "rpm"))
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether dimensions have cancelled and left a scale behind, as in A·s/Ah."""
+        return not self.dimension and self.scale != 1 and any(sign in self.text for sign in "·/")
+
     def fits(self, other: "Unit") -> bool:
         return self.dimension == other.dimension
 
     def conversion(self, target: "Unit") -> tuple[float, float]:
         """The factor and the shift that take a value in this unit to `target`."""
+        turn = 2 * math.pi
+        if self.is_angular and "Hz" in target.text:
+            return self.scale / target.scale / turn, 0.0
+        if target.is_angular and "Hz" in self.text:
+            return self.scale / target.scale * turn, 0.0
         return self.scale / target.scale, (self.offset - target.offset) / target.scale
 
     def working(self) -> "Unit":
@@ -70,6 +85,8 @@ class Unit:
     def si(self) -> "Unit":
         if self.scale == 1 and not self.offset:
             return self
+        if self.is_angular:
+            return parse_unit("rad/s")
         text = "·".join(base if power == 1 else f"{base}^{power:g}" for base, power in self.dimension)
         return ONE * Unit(text, 1.0, self.dimension)
 
@@ -83,7 +100,7 @@ def _bracketed(text: str) -> str:
 
 @lru_cache(maxsize=1)
 def _named() -> list[Unit]:
-    return [ONE, *map(parse_unit, ["s", "A", "V", "W", "J", "ohm", "F", "S", "Ah", "Wh", "Hz", "m"])]
+    return [ONE, *map(parse_unit, ["s", "A", "V", "W", "J", "ohm", "F", "S", "Ah", "Wh", "Hz", "m", "K"])]
 
 
 @dataclass(frozen=True)
@@ -115,6 +132,12 @@ class Quantity:
         return float(f"{self.value * factor + shift:.15g}")
 
 
+class Replacement(float):
+    """A bare number that was set in place of one with a unit. A parameter with no unit of its own takes that one."""
+
+    unit: Unit
+
+
 _NUMBER = re.compile(r"([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\.?inf\b))\s*(.*)", re.DOTALL)
 _UNIT = re.compile(r"[\w%°/*^·.()\- ]{1,60}")
 
@@ -136,6 +159,8 @@ def parse_quantity(text: str) -> Quantity:
         mend = "Take away the curly quotes." if curly else "Write a number, with a unit if it has one: 2.5 mV."
         raise InputError(f"{text!r} is not a number.", mend)
     number, unit = match.groups()
+    if re.match(r"[-+*^]|/ *([\d(]|pi)", unit):
+        raise InputError(f"{text!r} is not a number.", f"To have it worked out, write $({text[:60]}).")
     return Quantity(float(number.replace(".inf", "inf")), parse_unit(unit) if unit else None)
 
 
@@ -188,9 +213,7 @@ def _ask_pint(spelling: str) -> tuple[float, Dimension, float]:
     one = registry.Quantity(1.0, unit).to_base_units()
     scale = float(one.magnitude) - offset
     powers = {registry.get_symbol(name): float(power) for name, power in one.unit_items()}
-    # To pint a radian is a plain 1, which would make 1 rad/s the same as 1 Hz.
-    if powers.pop("rad", 0) == 1 and powers == {"s": -1}:
-        scale /= 2 * math.pi
+    powers.pop("rad", None)
     if not 0 < scale < math.inf:
         raise ValueError(spelling)
     return float(f"{scale:.15g}"), tuple(sorted(powers.items())), offset

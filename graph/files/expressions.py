@@ -10,6 +10,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache, reduce
+from itertools import product
 
 from ..block.code import define
 from ..block.units import ONE, Quantity, Unit
@@ -29,6 +30,10 @@ _ALLOWED = "It may hold numbers, names, + - * / ^ %, comparisons, `a if test els
 
 def _truth(test: str) -> str:
     return f"(1.0 if {test} else 0.0)"
+
+
+def _fixed_power(node: ast.BinOp) -> bool:
+    return re.fullmatch(r"-?[\d.]+", ast.unparse(node.right)) is not None
 
 
 class Expression:
@@ -138,13 +143,37 @@ class Expression:
         number = self._own_function(*(values[name].to(units[name]) for name in self.names))
         if math.isnan(number):
             raise self._refusal("has no value.", "Look for the root or logarithm of a negative number, or 0/0.")
+        written = [quantity.unit.working() for quantity in values.values() if quantity.unit]
+        self._check_bare_numbers(units, [unit for unit in written if unit != unit.si()])
         unit = self._unit(self._tree, units)
         if unit is None or not unit.dimension:
             return Quantity(number)
-        # Half of a capacity in Ah should come out in Ah.
-        alike = [q.unit.working() for q in values.values() if q.unit and q.unit.fits(unit)]
-        target = alike[0] if alike and not alike[0].offset else unit
-        return Quantity(Quantity(number, unit).to(target), target)
+        # Half of a capacity in Ah should come out in Ah, but rad/s over 2 pi is in Hz.
+        alike = next((other for other in written if other.fits(unit)), unit)
+        target = unit if alike.offset or (alike.is_angular and "pi" in self._words) else alike
+        return Quantity(number if target.scale == 1 else Quantity(number, unit).to(target), target)
+
+    def _check_bare_numbers(self, units: Mapping[str, Unit | None], kept: list[Unit]) -> None:
+        """In max(capacity, 3), whoever wrote the capacity in Ah means 3 Ah, and arithmetic in SI would take 3 A·s."""
+        for node, other in product(ast.walk(self._tree), kept):
+            match node:
+                case ast.BinOp(op=ast.Add() | ast.Sub() | ast.Mod()) if not other.offset:
+                    operands = [node.left, node.right]
+                case ast.BinOp(op=ast.Pow()) if not _fixed_power(node):
+                    operands = [node.left, node]
+                case ast.Compare():
+                    operands = [node.left, *node.comparators]
+                case ast.IfExp():
+                    operands = [node.body, node.orelse]
+                case ast.Call():
+                    operands = [*node.args, node]
+                case _:
+                    continue
+            operands = [operand for operand in operands if other.offset or ast.unparse(operand) != "0.0"]
+            found = [self._unit(operand, units) or ONE for operand in operands]
+            if any(unit.fits(other) for unit in found) and any(not unit.dimension for unit in found):
+                mend = f"Give each number its unit as a parameter, or divide by a parameter that is 1 {other}."
+                raise self._refusal(f"mixes a value in {other} with a plain number.", mend)
 
     def _unit(self, node: ast.expr, units: Mapping[str, Unit | None]) -> Unit | None:
         def of(inner: ast.expr) -> Unit:
@@ -168,8 +197,7 @@ class Expression:
             case ast.BinOp(op=ast.Div()):
                 return of(node.left) / of(node.right)
             case ast.BinOp(op=ast.Pow()):
-                exponent = ast.unparse(node.right)
-                return of(node.left) ** float(exponent) if re.fullmatch(r"-?[\d.]+", exponent) else None
+                return of(node.left) ** float(ast.unparse(node.right)) if _fixed_power(node) else None
             case ast.BinOp():
                 return agreed(node.left, node.right)
             case ast.IfExp():

@@ -93,6 +93,7 @@ def find_diagram(name: str | Path) -> Path:
         if str(name).removesuffix(".yaml") in (known, f"{file.parent.name}/{known}"):
             return file
     mend = suggest(Path(name).stem, bundled, "The bundled diagrams")
+    mend = f"Did you mean {name}.yaml?" if isfile(f"{path}.yaml") else mend
     raise InputError(f"there is no diagram file or bundled diagram named {str(name)!r}.", mend)
 
 

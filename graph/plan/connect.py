@@ -116,8 +116,12 @@ def connect(root: Group, problems: Problems) -> None:
                     reached.add(_attach(group, destination, feed))
                     attached = True
                 all_understood &= attached
-    # A wire that went astray was probably meant for whichever input now looks unwired.
-    for node in root.nodes() if all_understood else []:
+        for terminal in group.outputs.values():
+            if terminal.passes_through:  # No block lies on this wire to hold it between the subsystem's steps.
+                terminal.every = group.every
+    if not all_understood:  # A wire that went astray was probably meant for whichever input now looks unwired.
+        return
+    for node in root.nodes():
         for name, port in node.inputs.items():
             if port.default is None and name not in node.feeds and (node, name) not in reached and not node.is_inlet:
                 full = node.input_name(name)

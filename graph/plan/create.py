@@ -12,7 +12,7 @@ from ..block.model import Model
 from ..block.part import annotations
 from ..block.settings import element_of, read_number, read_quantities, read_setting, read_words, shown, split_number
 from ..block.stages import stages
-from ..block.units import parse_unit
+from ..block.units import Quantity, Replacement, parse_unit
 from ..block.variables import knobs
 from ..errors import NOWHERE, BattflowError, InputError, Place, Problems, located, suggest
 from ..files.data import Entries, place_of, with_value
@@ -122,8 +122,11 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
             if annotation.type is Model and value is not None:
                 setattr(block, name, plan_model(as_entry(value, place_of(settings, name)), name))
                 continue
+            is_generic = annotation.type is float and (annotation.same or annotation.unit_text is None)
+            if is_generic and isinstance(value, Replacement):
+                value = Quantity(float(value), value.unit)
             setattr(block, name, read_setting(value, annotation, field, cls.elementwise))
-            if annotation.type is float and value is not None and (annotation.same or annotation.unit_text is None):
+            if is_generic and value is not None:
                 block.written[name] = read_quantities(value)[0]
     # What is left may name a live number inside a parameter, such as a table's multiplier.
     live = knobs(block) if unread and not problems.found else {}

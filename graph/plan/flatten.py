@@ -1,6 +1,7 @@
 """Opening subsystems and filling in parameters, until only blocks remain."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -8,13 +9,13 @@ from typing import Any
 from ..block.base import Block
 from ..block.model import Model
 from ..block.ports import Port
-from ..block.settings import read_number, read_options, read_path, read_whole, read_words, shown
-from ..block.units import parse_unit
+from ..block.settings import read_number, read_options, read_path, read_quantity, read_whole, read_words, shown
+from ..block.units import Quantity, Replacement, parse_unit
 from ..errors import InputError, Place, Problems, located, suggest
 from ..files.data import Entries, place_of, same, text_at, with_value
 from ..files.scope import Inline, Scope
 from ..files.spec import KEYS, check_name, check_outline, find_file, read_spec
-from .create import COMMON_KEYS, as_entry, create_node
+from .create import as_entry, create_node
 from .library import block_types, load_blocks
 from .network import CONTROLS, Group, Node, Terminal
 
@@ -57,7 +58,10 @@ def apply_settings(spec: Entries, settings: Entries, scope: Scope, context: Cont
             else:
                 mend = suggest(head, [*scope.written, *blocks], "Its parameters and blocks")
                 key_like = suggest(head, KEYS)
-                mend = key_like if key_like.startswith("Did") and not mend.startswith("Did") else mend
+                if head in KEYS:
+                    mend = f"Change {head}: in the diagram's file."
+                elif key_like.startswith("Did") and not mend.startswith("Did"):
+                    mend = key_like
                 raise InputError(f"the diagram has no parameter or block named {head!r}.", mend)
     return patches
 
@@ -107,8 +111,17 @@ def _patched(written: Any, patch: Entries, scope: Scope, place: Place) -> Entrie
         whole = as_entry(patch.pop(""), patch.places[""])
         entry, patch = (whole, patch) if "type" in whole or "blocks" in whole else (entry, Entries.of(whole, patch))
     for key, value in patch.items():
-        entry.put(key, value, place_of(patch, key))
+        entry.put(key, _replacing(entry.get(key), value), place_of(patch, key))
     return entry
+
+
+def _replacing(old: Any, new: Any) -> Any:
+    if isinstance(new, int | float) and not isinstance(new, bool) and isinstance(old, str | Quantity):
+        with suppress(InputError, OverflowError):
+            if (unit := read_quantity(old).unit) and unit.dimension:
+                new = Replacement(new)
+                new.unit = unit.working()
+    return new
 
 
 def open_entry(entry: Entries, path: str, parent: Group | None, dt: float, context: Context) -> Node | Group:
@@ -192,8 +205,9 @@ def _open_subsystem(
     for key in ("type", "dt", "label"):
         if key not in scope.written:
             settings.pop(key, None)
-    for key in settings.keys() & set(COMMON_KEYS) - scope.written.keys():
-        raise InputError(f"a subsystem takes no {key}.", f"Put {key} on the block inside that gives the signal.")
+    for key in ("unit", "guess"):
+        if key in settings and key not in scope.written:
+            raise InputError(f"a subsystem takes no {key}.", f"Put {key} on the block inside that gives the signal.")
     patches = apply_settings(spec, settings, scope, context)
     if "dt" in spec and ("dt" not in entry or "dt" in scope.written):
         entry = Entries.of(entry)
@@ -241,4 +255,8 @@ def _read_port(value: Any, name: str) -> Port:
     size = read_whole(options["size"]) if "size" in options else None
     if size is not None and size < 1:
         raise InputError(f"{name} has size {size}.", "A port holds at least one number.")
-    return Port(unit, size, default=read_number(options["default"], unit) if "default" in options else None)
+    if "default" not in options:
+        return Port(unit, size)
+    default = read_quantity(options["default"])
+    unit = unit or (default.unit and default.unit.working())
+    return Port(unit, size, default=default.to(unit))

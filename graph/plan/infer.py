@@ -1,5 +1,6 @@
 """Working out the type, size and unit of every port, and holding each wire against them."""
 
+import logging
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from ..block.part import annotations
 from ..block.ports import Annotation, Bundle, Port, Ports, Wired
 from ..block.stages import stages
-from ..block.units import ONE, Unit
+from ..block.units import ONE, Unit, parse_unit
 from ..errors import InputError, Problems, suggest
 from .create import ONLY_OUTPUT, own_code
 from .network import Feed, Group, Node, Terminal
@@ -39,7 +40,9 @@ def declare_ports(node: Node, wired: Wired) -> None:
         ports = {name: replace(found, kind=note.type)} if isinstance(found, Port) else dict(found)
         for key, port in ports.items():
             # A unit once known is kept, so that inference around a feedback loop comes to rest.
-            unit = earlier.get(key, port).unit or port.unit or note.unit(node.common)
+            # Only °C may yet give way, to kelvins.
+            known = earlier.get(key, port).unit
+            unit = (port.unit if known and known.offset else None) or known or port.unit or note.unit(node.common)
             ports[key] = replace(port, unit=unit, size=node.width if block.elementwise else port.size)
         return ports
 
@@ -50,7 +53,7 @@ def declare_ports(node: Node, wired: Wired) -> None:
             bundle[key] = replace(port, size=port.size or wired.size(key), default=default)
     node.inputs = {key: port for bundle in node.arguments.values() for key, port in bundle.items()}
 
-    earlier = {key: port for bundle in node.results.values() for key, port in bundle.items()}
+    earlier = node.own_outputs
     vectors = [
         port.size for name, note in arguments.items() if note.dimensions for port in node.arguments[name].values()
     ]
@@ -63,10 +66,11 @@ def declare_ports(node: Node, wired: Wired) -> None:
                         f"the size of its output {key} is not known.", "Annotate it: Annotated[Vector, 3]."
                     )
                 node.results.setdefault(stage.name, {})[key] = replace(port, size=port.size or vectors[0])
-    node.outputs = {key: port for bundle in node.results.values() for key, port in bundle.items()}
+    node.outputs = node.own_outputs
     if any((port.size or 1) > MAX_SIZE for port in node.outputs.values()):
         raise InputError(f"its output would hold over {MAX_SIZE:,} numbers.", "Look for a Mux that feeds itself.")
-    for key, unit in by_output(node, node.stated_units, "unit").items():
+    ratios = {key: ONE for key, port in node.outputs.items() if port.unit and port.unit.is_ratio}
+    for key, unit in (ratios | by_output(node, node.stated_units, "unit")).items():
         node.outputs[key] = replace(node.outputs[key], unit=unit)
 
 
@@ -89,12 +93,16 @@ def _common_unit(node: Node, wired: Wired, arguments: dict[str, Annotation], giv
     for name in (name for name, note in arguments.items() if plainly_same(note)):
         found = given.get(name)
         inputs += list(found) if isinstance(found, dict) else [name]
-    parameters = [name for name, note in annotations(type(node.block)).items() if plainly_same(note)]
+    notes = annotations(type(node.block))
+    parameters = [name for name, note in notes.items() if plainly_same(note)]
+    parameters += [name for name, note in notes.items() if note.same and note.unit_text == "difference"]
     units = [wired.common_unit([*inputs, *parameters])]
     results = [note for stage in stages(type(node.block)).values() for note in stage.results.values()]
     if all(map(plainly_same, results)):
         units += node.stated_units.values()
     units += [node.block.unit_of(name) for name in parameters]
+    rates = [node.block.unit_of(name) for name, note in notes.items() if note.same and note.unit_text == "1/s"]
+    units += [rate * parse_unit("s") for rate in rates if rate and rate.dimension]
     return next((unit for unit in units if unit), None)
 
 
@@ -158,7 +166,9 @@ def _adopt_units(nodes: list[Node]) -> None:
 
 def check_wires(root: Group, problems: Problems) -> None:
     """Refuse each wire that does not fit its port, and scale each that differs only in its unit."""
-    for node in root.nodes():
+    nodes = root.nodes()
+    any_scaled = any(port.unit and port.unit != port.unit.working() for n in nodes for port in n.outputs.values())
+    for node in nodes:
         live = node.knobs() if node.driven else {}
         for name, feed in node.feeds.items():
             port = node.inputs.get(name) or live[name].port
@@ -166,10 +176,33 @@ def check_wires(root: Group, problems: Problems) -> None:
                 port = replace(port, size=node.width)
             with problems.at(feed.place):
                 _fit(feed, node.input_name(name), port, node)
+            if any_scaled:
+                _tell_of_lost_scale(feed, node, port)
     for element in (*root.nodes(), *root.groups()):
         for name, feed in element.controls.items():
             with problems.at(feed.place):
                 _fit(feed, f"{element.path}.{name}", Port(ONE, kind=bool), None)
+
+
+def _tell_of_lost_scale(feed: Feed, node: Node, port: Port) -> None:
+    """An unknown unit is taken for SI downstream, which milliamperes that were only multiplied are not."""
+    source = feed.signal.node
+    if feed.type.unit or not port.unit or port.unit.scale != port.unit.working().scale:
+        return
+    upstream, seen = [source], {source}
+    for block in upstream:
+        for name, inner in block.feeds.items():
+            unit = inner.type.unit
+            if not unit and inner.signal.node not in seen:
+                seen.add(inner.signal.node)
+                upstream.append(inner.signal.node)
+            elif unit and unit != unit.working() and name in block.inputs and not block.inputs[name].unit:
+                logging.getLogger("battflow").warning(
+                    f"{feed.place}: {feed.name} has no known unit, so {node.path} takes it as "
+                    f"{port.unit.text or 'a plain number'}, but it comes from {inner.name}, which is in {unit}. "
+                    f"State unit: on {block.path}."
+                )
+                return
 
 
 def check_index(feed: Feed) -> None:

@@ -1,7 +1,6 @@
 """Finding block types: in installed packages, and in a diagram's own Python files."""
 
 import hashlib
-import importlib.util
 import sys
 import traceback
 from functools import cache
@@ -35,25 +34,51 @@ def block_types() -> dict[str, type[Block]]:
     return found
 
 
+_neighbours: dict[str, dict[Path, bytes]] = {}
+"""For each user's module, the files beside it that it imported, and what they held."""
+_imported: set[str] = set()
+"""The names of those now in sys.modules. Another folder may have other files of the same names."""
+
+
 def load_blocks(path: Path) -> dict[str, type[Block]]:
-    """Run a Python file, and return the blocks in it. It is run again only if it has changed."""
+    """Run a Python file, and return the blocks in it. It is run again only if it or a neighbour has changed."""
     source = read_bytes(path)
     name = f"user_blocks_{hashlib.sha256(str(path).encode() + source).hexdigest()[:16]}"
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_loader(name, None)
-        assert spec is not None
-        module = sys.modules[name] = importlib.util.module_from_spec(spec)
-        module.__file__ = str(path)
-        sys.path.insert(0, str(path.parent))  # So that it can import its neighbours.
+    if name not in sys.modules or any(read_bytes(file) != held for file, held in _neighbours.get(name, {}).items()):
+        while _imported:
+            sys.modules.pop(_imported.pop(), None)
+        before = set(sys.modules)
         try:
-            exec(compile(source, str(path), "exec"), vars(module))
-        except Exception as error:
-            del sys.modules[name]
-            cause = f"this file fails to load: {type(error).__name__}: {error}"
-            raise InputError(cause, "Mend the Python code.", place_of_error(error, path)) from error
+            _run(name, path, source)
         finally:
-            sys.path.remove(str(path.parent))
+            files = _files_in(path.parent, set(sys.modules) - before - {name})
+            _imported.update(files)
+        _neighbours[name] = {file: read_bytes(file) for file in files.values()}
     return _blocks_in(sys.modules[name])
+
+
+def _run(name: str, path: Path, source: bytes) -> None:
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    sys.path.insert(0, str(path.parent))  # So that it can import its neighbours.
+    try:
+        exec(compile(source, str(path), "exec"), vars(module))
+    except Exception as error:
+        del sys.modules[name]
+        cause = f"this file fails to load: {type(error).__name__}: {error}"
+        raise InputError(cause, "Mend the Python code.", place_of_error(error, path)) from error
+    finally:
+        sys.path.remove(str(path.parent))
+
+
+def _files_in(folder: Path, modules: set[str]) -> dict[str, Path]:
+    """Those of these modules that were found in the folder itself, and not in an environment below it."""
+    found = {}
+    for name in modules:
+        top, file = name.partition(".")[0], Path(getattr(sys.modules[name], "__file__", None) or "")
+        if top in modules and (file == folder / f"{top}.py" or file.is_relative_to(folder / top)):
+            found[name] = file
+    return found
 
 
 def place_of_error(error: BaseException, file: Path | None) -> Place:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..block.settings import read_number, read_options, read_quantity, read_words, shown
+from ..block.settings import read_difference, read_number, read_options, read_quantity, read_words, shown
 from ..block.units import ONE, Quantity, Unit, parse_unit
 from ..errors import InputError, suggest
 from .network import Feed
@@ -85,6 +85,21 @@ class Metric:
         return "reproduced with a correction" if self.correction else "reproduced"
 
 
+@dataclass(frozen=True)
+class _Scale:
+    """How to read a bound on a metric."""
+
+    unit: Unit | None
+    stated: Unit | None
+    is_difference: bool
+
+    def read(self, value: Any) -> Quantity:
+        """A bare number is in the unit that the metric states."""
+        given = read_quantity(value)
+        given = Quantity(given.value, given.unit or self.stated)
+        return given.difference() if self.is_difference else given
+
+
 def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
     entry = {k: v for k, v in read_options(entry, METRIC_KEYS, "a metric").items() if v is not None}
     if "of" not in entry:
@@ -95,8 +110,8 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
     if reduce in OF_HISTORY and of.type.size != 1:
         raise InputError(f"{reduce} needs a single number, and {of.name} is a vector.", f"Write '{of.name}[0]'.")
     own, seconds = of.type.unit, parse_unit("s")
-    if own and own.offset and ("minus" in entry or reduce in ("std", "change")):
-        own = own.si()  # A difference of two temperatures in °C is in K.
+    is_difference = "minus" in entry or reduce in ("std", "change")
+    own = own.difference() if own and is_difference else own
     units = {"settling_time": seconds, "rise_time": seconds, "overshoot": ONE, "integral": own and own * seconds}
     unit = units.get(reduce, own)
     after = read_number(entry.get("at", entry.get("after", 0)), seconds)
@@ -110,20 +125,22 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
     where = find(entry["where"]) if "where" in entry else None
     if where and where.type.size != 1:
         raise InputError(f"{where.name} is a vector, so it cannot pick rows.", f"Write '{where.name}[0]'.")
+    scale = _Scale(unit, _stated_unit(entry, unit, is_difference), is_difference)
+    read_target = read_difference if is_difference else read_number
     return Metric(
         name=name,
         of=of,
         reduce=reduce,
         unit=unit,
-        shown_in=_shown_in(entry, unit),
+        shown_in=scale.stated or _unit_of_bounds(entry, scale),
         minus=read_minus(entry.get("minus", 0), [of], of.type.unit, find),
         where=where,
         after=after,
         before=before,
-        target=read_number(entry["target"], own) if "target" in entry else None,
-        band=read_number(entry["band"], own) if "band" in entry else None,
-        expect=_read_bounds(read_options(entry["expect"], BOUND_KEYS, "expect"), unit) if "expect" in entry else None,
-        published=_read_published(entry["published"], unit) if "published" in entry else None,
+        target=read_target(entry["target"], own) if "target" in entry else None,
+        band=read_difference(entry["band"], own) if "band" in entry else None,
+        expect=_read_bounds(read_options(entry["expect"], BOUND_KEYS, "expect"), scale) if "expect" in entry else None,
+        published=_read_published(entry["published"], scale) if "published" in entry else None,
         correction=read_words(entry.get("correction", "")),
         note=read_words(entry.get("note", "")),
     )
@@ -145,8 +162,9 @@ def read_minus(value: Any, signals: list[Feed], unit: Unit | None, find: Callabl
     return minus
 
 
-def _read_bounds(entry: Mapping[str, Any], unit: Unit | None) -> Bounds | None:
-    given = {key: read_quantity(entry[key]) for key in ("above", "below", "near", "within") if key in entry}
+def _read_bounds(entry: Mapping[str, Any], scale: _Scale) -> Bounds | None:
+    unit = scale.unit
+    given = {key: scale.read(entry[key]) for key in ("above", "below", "near", "within") if key in entry}
     if not given:
         return None
     lower = given["above"].to(unit) if "above" in given else -math.inf
@@ -157,28 +175,32 @@ def _read_bounds(entry: Mapping[str, Any], unit: Unit | None) -> Bounds | None:
             raise InputError("near needs a tolerance.", "Add within: 1 % (of that value), or within: 2 mV.")
         centre, within = given["near"].to(unit) if "near" in given else 0.0, given["within"]
         is_relative = "near" in given and str(within.unit) == "%" and str(given["near"].unit) != "%"
-        margin = abs(centre) * within.value / 100 if is_relative else within.to(unit)
+        margin = abs(centre) * within.value / 100 if is_relative else read_difference(within, unit)
         lower, upper = max(lower, centre - margin), min(upper, centre + margin)
         words.append(f"{given.get('near', '')} ± {within}".strip())
     return Bounds(lower, upper, " and ".join(words))
 
 
-def _read_published(entry: Any, unit: Unit | None) -> Published:
+def _read_published(entry: Any, scale: _Scale) -> Published:
     if not isinstance(entry, Mapping):
         return Published(read_words(entry))
     read_options(entry, PUBLISHED_KEYS, "published")
-    bounds = _read_bounds(entry, unit)
+    bounds = _read_bounds(entry, scale)
     text = read_words(entry["value"]) if "value" in entry else bounds.text if bounds else ""
     return Published(text, read_words(entry.get("where", "")), bounds)
 
 
-def _shown_in(entry: Mapping[str, Any], unit: Unit | None) -> Unit | None:
-    if "unit" in entry:
-        shown_in = parse_unit(read_words(entry["unit"]))
-        Quantity(1.0, shown_in).to(unit)  # Refuses a unit of another kind.
-        return shown_in
+def _stated_unit(entry: Mapping[str, Any], unit: Unit | None, is_difference: bool) -> Unit | None:
+    if "unit" not in entry:
+        return None
+    stated = parse_unit(read_words(entry["unit"]))
+    Quantity(1.0, stated).to(unit)  # Refuses a unit of another kind.
+    return stated.difference() if is_difference else stated
+
+
+def _unit_of_bounds(entry: Mapping[str, Any], scale: _Scale) -> Unit | None:
     for bounds in (entry.get("expect"), entry.get("published")):
         keys = [key for key in BOUND_KEYS if isinstance(bounds, Mapping) and key in bounds]
         if keys and isinstance(bounds, Mapping):
-            return read_quantity(bounds[keys[0]]).unit
+            return scale.read(bounds[keys[0]]).unit
     return None

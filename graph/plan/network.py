@@ -97,6 +97,18 @@ class Node(Element):
         return self.parent is not None and self.parent.parent is None and self in self.parent.inputs.values()
 
     @property
+    def passes_through(self) -> bool:
+        """Whether this is an output of a subsystem that is wired straight from one of its inputs."""
+        if not (self.is_terminal and self.parent and "u" in self.feeds):
+            return False
+        return self.feeds["u"].signal.node in self.parent.inputs.values() and self in self.parent.outputs.values()
+
+    @property
+    def own_outputs(self) -> Bundle:
+        """Its outputs as its methods give them, before any is brought to a stated unit."""
+        return {key: port for bundle in self.results.values() for key, port in bundle.items()}
+
+    @property
     def main_outputs(self) -> list[str]:
         """The outputs that its bare name could stand for. A generic block's is `y`, whatever else it shows."""
         return ["y"] if self.block.elementwise and "y" in self.outputs else list(self.outputs)

@@ -7,8 +7,10 @@ import numpy as np
 
 from ..block.base import Block
 from ..block.part import annotations, clone, parts_of, role_of
+from ..block.ports import Annotation
 from ..block.random import Random
 from ..block.settings import check_range, read_array
+from ..block.units import Quantity, Unit
 from ..errors import InputError, Problems, located
 from .create import own_code
 from .infer import by_output, vector_parameters, wired_of
@@ -42,23 +44,36 @@ def convert_parameters(node: Node) -> None:
     block = node.block
     for name, quantities in block.written.items():
         note = annotations(type(block))[name]
-        if note.same and (unit := note.unit(node.common)):
-            with located(node.settings.places.get(name, node.place), f"{node.path}.{name}"):
-                # 0.1 K could be a temperature or a difference of two, which convert differently.
-                if any(q.unit and q.unit.fits(unit) and q.unit.offset != unit.offset for q in quantities):
-                    raise InputError(f"its wire is in {unit}.", f"Write the value in {unit} too.")
-                values = np.reshape([quantity.to(unit) for quantity in quantities], np.shape(getattr(block, name)))
+        if not note.same:
+            continue
+        with located(node.settings.places.get(name, node.place), f"{node.path}.{name}"):
+            if unit := note.unit(node.common):
+                values = [_converted(quantity, unit, note) for quantity in quantities]
+                values = np.reshape(values, np.shape(getattr(block, name)))
                 check_range(values, block.fields[name])
                 setattr(block, name, values if values.ndim else float(values))
+            elif note.unit_text == "s" and (own := block.unit_of(name)) and own.scale != 1:
+                cause = f"it is in {own}, but the unit of the block's input is not known."
+                raise InputError(cause, "State unit: on the block that feeds it.")
+
+
+def _converted(quantity: Quantity, unit: Unit, note: Annotation) -> float:
+    if note.unit_text == "difference":
+        return quantity.difference().to(unit)
+    # 5 K could be a temperature or a difference of two, which convert differently. An integral is a temperature.
+    if note.unit_text != "s" and quantity.unit and quantity.unit.fits(unit) and quantity.unit.offset != unit.offset:
+        raise InputError(f"its wire is in {unit}.", f"Write the value in {unit} too.")
+    return quantity.to(unit)
 
 
 def _read_stated(node: Node) -> None:
-    own = {key: port for bundle in node.results.values() for key, port in bundle.items()}
-    for key, stated in by_output(node, node.stated_units, "unit").items():
-        if unit := own[key].unit:
-            if not unit.fits(stated):
-                raise InputError(f"its output is in {unit}, which cannot be given in {stated}.", "Take the unit away.")
-            node.rescaled[key] = unit.conversion(stated)
+    for key, own in node.own_outputs.items():
+        stated = node.outputs[key].unit
+        if own.unit and stated and stated is not own.unit:
+            if not own.unit.fits(stated):
+                cause = f"its output is in {own.unit}, which cannot be given in {stated}."
+                raise InputError(cause, "Take the unit away.")
+            node.rescaled[key] = own.unit.conversion(stated)
     node.guesses = by_output(node, node.guesses, "guess")
     for key, value in node.guesses.items():
         port = node.outputs[key]

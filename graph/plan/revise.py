@@ -10,6 +10,7 @@ from typing import Any
 
 from ..block.model import Model
 from ..block.part import parts_of
+from ..block.ports import Port
 from ..errors import InputError, Problems
 from ..files.data import Entries, same
 from .flatten import Context, open_entry
@@ -62,7 +63,7 @@ class Reviser:
         except InputError:  # Planning it afresh will say what is wrong, if anything is.
             raise Restructured from None
         values = {"seed": plan.seed, "settings": plan.settings, "parameters": plan.parameters}
-        return Revision(replace(first, steps=steps, data_ends=data_ends, **values), changed)
+        return Revision(replace(first, duration=plan.duration, steps=steps, data_ends=data_ends, **values), changed)
 
     def _revise_model(self, entry: Entries, path: str, dt: float, context: Context) -> Model:
         model, opened = self.models.get(path), open_entry(entry, path, None, dt, context)
@@ -87,7 +88,13 @@ def _changes(old: Node | Group | None, new: Node | Group | None, seed: int, rese
     else:
         _take_place(old, new)
     set_up(new, seed)
+    if old.driven and _driven_ports(old) != _driven_ports(new):
+        raise Restructured
     return {new.path: new}
+
+
+def _driven_ports(node: Node) -> dict[str, Port]:
+    return {name: knob.port for name, knob in node.knobs().items() if name in node.feeds}
 
 
 def _take_place(old: Node, new: Node) -> None:

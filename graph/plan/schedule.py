@@ -62,7 +62,12 @@ class Call:
     def enables(self) -> list[Feed]:
         """The wires that can switch this call off. An output of the state alone needs no holding."""
         enables = self.node.controlled_by("enable")
-        if not enables or self.drives or self.node.is_terminal or self.kind == "state":
+        if (
+            not enables
+            or self.drives
+            or self.kind == "state"
+            or (self.node.is_terminal and not self.node.passes_through)
+        ):
             return []
         moves = self.kind != "output" or self.stage.arguments or self.prerequisites
         return enables if moves or "time" in self._reads(self.name) else []

@@ -81,7 +81,7 @@ def describe(cls: type[Block]) -> BlockHelp:
 
 def _unit(note: Annotation) -> str:
     if note.same:
-        return {"": "the wire's unit", "1/s": "the wire's unit / s", "s": "the wire's unit × s"}[note.unit_text or ""]
+        return "the wire's unit" + {"1/s": " / s", "s": " × s"}.get(note.unit_text or "", "")
     return "" if note.unit_text in (None, "1") else note.unit_text or ""
 
 

@@ -74,7 +74,9 @@ def test_lines_are_counted_through_a_long_file(read):
 
 
 def test_a_file_cut_off_in_a_number(read):
-    assert "cut off" in read(with_times(*range(20))[:-3]).warnings[0]
+    log = read(with_times(*range(20))[:-3])
+    assert "cut off" in log.warnings[0]
+    assert log.time.tolist() == list(range(19))
 
 
 UNITLESS = "time_s,current,voltage_V\n0,0,3.7\n1,1500,3.6\n"
