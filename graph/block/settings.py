@@ -140,7 +140,8 @@ def read_options(value: Any, allowed: list[str], what: str) -> Mapping[str, Any]
 
 def check_range(value: Any, field: Field) -> None:
     lowest, highest = field.bounds
-    if (lowest <= value <= highest) if np.isscalar(value) else (lowest <= value.min() and value.max() <= highest):
+    least, greatest = (value.min(), value.max()) if isinstance(value, np.ndarray) else (value, value)
+    if lowest <= least and greatest <= highest:
         return
     limits = [
         ("above", field.above, np.greater),
