@@ -61,7 +61,7 @@ def fit(
             **options,
         )
     if as_json:
-        keys = ("values", "errors", "cost", "start_cost", "runs", "converged", "confounded", "remarks")
+        keys = ("values", "std", "cost", "start_cost", "runs", "converged", "confounded", "remarks")
         print(json.dumps(plain({key: getattr(found, key) for key in keys}), indent=2))
     else:
         _print_fit(found, metric or "RMS gap" + " / noise" * bool(noise))
@@ -85,7 +85,7 @@ def _print_fit(found: Fit, cost: str) -> None:
     print(f"{cost}: {found.start_cost:.4g} at the start, {found.cost:.4g} after {found.runs:,} runs.")
     rows = []
     for name, value in found.values.items():
-        error = f"± {found.errors[name]:.2g}" if found.errors else ""
+        error = f"± {found.std[name]:.2g}" if found.std else ""
         rows.append([name, f"{value:.6g}", error, str(found.units[name] or "")])
     print_table(rows, "  ")
     for remark in found.remarks:

@@ -16,6 +16,7 @@ from .files.writer import to_yaml
 from .plan.library import source_file
 from .plan.planner import Plan, make_plan
 from .result import Result
+from .studies.parameters import as_settings
 
 
 class Simulation(simulation.Simulation):
@@ -97,7 +98,7 @@ class Diagram:
     def plan(self, set: Mapping[str, Any] | None = None, case: str | None = None, record: Iterable[str] = ()) -> Plan:
         """Check the diagram, and return its Plan. An InputError lists every fault."""
         record = [record] if isinstance(record, str) else record
-        return make_plan(self.spec, _as_data(set or {}), case, record, self.trust)
+        return make_plan(self.spec, _as_data(as_settings(set)), case, record, self.trust)
 
     def start(
         self,

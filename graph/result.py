@@ -11,12 +11,13 @@ import numpy as np
 
 from .block.ports import Vector
 from .disk import replacing
-from .engine.metrics import measure
 from .engine.recording import Recording
 from .errors import InputError, Place, suggest
 from .plan.connect import find_signal
 from .plan.infer import check_index
 from .plan.planner import Plan
+from .studies.frames import data_frame
+from .studies.runner import metrics_of
 from .view import export
 from .view.scores import run_in_brief, scores_of
 
@@ -54,13 +55,9 @@ class Signals(Mapping[str, np.ndarray]):
 
     def to_pandas(self) -> Any:
         """A DataFrame indexed by time, with a column for each signal or element, and the units in its `attrs`."""
-        try:
-            import pandas
-        except ImportError:
-            raise InputError("pandas is not installed.", "Install it: pip install pandas") from None
         columns = [column for values in self.values() for column in (values.T if values.ndim > 1 else [values])]
         named = dict(zip(export.column_names(self.recording), columns, strict=True))
-        frame = pandas.DataFrame(named, index=pandas.Index(self.time, name="time"))
+        frame = data_frame(named, self.time).rename_axis("time")
         frame.attrs["units"] = dict(self.units)
         return frame
 
@@ -116,7 +113,7 @@ class Result(Signals):
 
     @cached_property
     def metrics(self) -> dict[str, float]:
-        return {metric.name: measure(metric, self.recording) for metric in self.plan.metrics}
+        return metrics_of(self.plan, self.recording)
 
     @property
     def failed(self) -> list[str]:

@@ -1,11 +1,12 @@
 """Where the files that a diagram names are: on this machine, or in a copy that travelled with it."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 
 @dataclass
@@ -24,8 +25,11 @@ class Surroundings:
         return Path(os.path.normpath(path)) if inside else self.mirror.joinpath(*below_root(path))
 
 
-def below_root(path: Path) -> tuple[str, ...]:
-    return Path(os.path.normpath(path)).parts[1:]
+def below_root(path: PurePath) -> tuple[str, ...]:
+    """Its parts, with a Windows drive or share as the first folder."""
+    drive = re.sub(r"\W+", "_", path.drive).strip("_").lower()
+    parts = type(path)(os.path.normpath(path)).parts[1:]
+    return (drive, *parts) if drive else parts
 
 
 _surroundings: ContextVar[Surroundings | None] = ContextVar("surroundings", default=None)

@@ -19,6 +19,12 @@ def find_element(root: Group, path: str) -> Node | Group:
     return elements[path]
 
 
+def outputs_of(element: Node | Group) -> list[Signal]:
+    if isinstance(element, Group):
+        return [Signal(terminal, "y") for terminal in element.outputs.values()]
+    return [Signal(element, port) for port in element.outputs]
+
+
 def isolate(plan: Plan, path: str) -> tuple[Plan, dict[str, Feed]]:
     """A plan of that element alone, in which each wire from outside is an input; and what fed each input.
 
@@ -40,10 +46,7 @@ def isolate(plan: Plan, path: str) -> tuple[Plan, dict[str, Feed]]:
                         replace(feed, factor=1, shift=0),
                         replace(feed, signal=Signal(inlet, "y"), index=None),
                     )
-    if isinstance(element, Group):
-        outputs = [Signal(terminal, "y") for terminal in element.outputs.values()]
-    else:
-        outputs = [Signal(element, port) for port in element.outputs]
+    outputs = outputs_of(element)
     alone = replace(plan, root=root, metrics=[], panels=[], recorded=outputs)
     alone.order = schedule(root, outputs, ("update",))
     return alone, cut

@@ -63,7 +63,7 @@ def on_cluster(
         raise InputError("running on a cluster needs Dask.", 'Install battflow with its extra: ".[dask]".') from None
     contents = {below_root(file): read_bytes(file) for file in files}
     with ExitStack() as stack:
-        client = cluster
+        client: Any = cluster
         if isinstance(cluster, str):
             try:
                 client = stack.enter_context(distributed.Client(cluster, timeout="10s", set_as_default=False))

@@ -11,15 +11,15 @@ import numpy as np
 
 from ..block.ports import Vector
 from ..block.settings import read_flag, read_number, read_options, read_quantity
-from ..block.units import Quantity, Unit
+from ..block.units import Unit
 from ..disk import write_text
 from ..engine.simulation import Engine, Progress
-from ..errors import InputError, Place, located, suggest
+from ..errors import InputError, Place, RunError, located, suggest
 from ..files.writer import to_yaml
-from .differences import slopes_at, to_length
+from .differences import cannot_move, slopes_at, to_length
 from .information import Information
 from .objective import Objective
-from .parameters import Parameter, find_parameter, parameters_of
+from .parameters import Parameter, Values, as_settings, find_parameter, parameters_of
 from .runner import AnyDiagram, Job, threads
 
 METHODS = ("least_squares", "evolution")
@@ -27,8 +27,8 @@ METHODS = ("least_squares", "evolution")
 
 @dataclass(frozen=True)
 class Fit:
-    values: dict[str, float]
-    """The best values. `diagram.run(set=fit.values)` runs with them."""
+    values: Values
+    """The best values, in `units`. `diagram.run(set=fit.values)` runs with them."""
     units: dict[str, Unit | None]
     cost: float
     """The RMS of what is left over (in units of the noise, if that was given), or the metric's mean over the cases."""
@@ -40,7 +40,7 @@ class Fit:
     remarks: list[str] = field(default_factory=list)
 
     @property
-    def errors(self) -> dict[str, float]:
+    def std(self) -> dict[str, float]:
         """Standard errors, which take the residuals for white noise."""
         return self.information.std if self.information else {}
 
@@ -129,7 +129,7 @@ def fit(
         raise InputError(f"there is no method {method!r}.", suggest(method, METHODS))
     if not tune or seed < 0 or min(generations, population) < 1 or not 1e-15 <= tolerance < 1:
         raise InputError("a fit needs something to tune, positive counts and a small tolerance.", "Check its options.")
-    job = Job(diagram.spec, diagram.trust, None, dict(set or {}), engine=engine)
+    job = Job(diagram.spec, diagram.trust, None, as_settings(set), engine=engine)
     cases = [cases] if isinstance(cases, str) else list(cases) or [None]
     objective = Objective(job, cases, match or {}, metric, noise, {"after": after, "before": before}, progress)
     first = objective.runners[0].start({})
@@ -153,24 +153,32 @@ class _Search:
             [t.inward(x) for x in (t.parameter.value, t.parameter.lower, t.parameter.upper)] for t in tuned.values()
         ]
         self.start, self.bounds = np.array(scaled)[:, 0], np.array(scaled)[:, 1:].T
-        pieces = objective.pieces(self.settings(self.start))
+        pieces = self.pieces(self.start)
         self.lengths = [len(piece) for piece in pieces]
         if not all(self.lengths) or np.isnan(np.concatenate(pieces)).any():
             raise InputError("there are no rows to fit to.", "Check the window: after, before and where.")
         self.start_cost = self.cost_of(np.concatenate(pieces))
 
-    def values(self, z: Vector) -> dict[str, float]:
-        return {name: tuned.outward(z[j]) for j, (name, tuned) in enumerate(self.tuned.items())}
+    def values(self, z: Vector) -> Values:
+        numbers = {name: tuned.outward(z[j]) for j, (name, tuned) in enumerate(self.tuned.items())}
+        return Values.of(numbers, {name: tuned.parameter.unit for name, tuned in self.tuned.items()})
 
-    def settings(self, z: Vector) -> dict[str, Any]:
-        units = {name: tuned.parameter.unit for name, tuned in self.tuned.items()}
-        return {name: Quantity(value, units[name]) if units[name] else value for name, value in self.values(z).items()}
+    def pieces(self, z: Vector) -> list[Vector]:
+        return self.objective.pieces(as_settings(self.values(z)))
+
+    def run_at(self, z: Vector) -> Vector:
+        """The residuals. Raises whatever stops a run."""
+        pieces = self.pieces(z)
+        if not all(map(len, pieces)):
+            raise InputError("there are no rows to fit to.")
+        return np.concatenate([to_length(piece, length) for piece, length in zip(pieces, self.lengths, strict=True)])
 
     def residuals(self, z: Vector) -> Vector:
-        pieces = self.objective.tried(self.settings(z))
-        if pieces is None:
+        """Infinite where a run fails, so that the search turns back."""
+        try:
+            return self.run_at(z)
+        except (InputError, RunError):
             return np.full(sum(self.lengths), np.inf)
-        return np.concatenate([to_length(piece, length) for piece, length in zip(pieces, self.lengths, strict=True)])
 
     def cost_of(self, residuals: Vector) -> float:
         with np.errstate(over="ignore"):
@@ -181,7 +189,22 @@ class _Search:
         return self.cost_of(self.residuals(z))
 
     def slopes(self, z: Vector, pool: Executor) -> Any:
-        return slopes_at(self.residuals, z, self.residuals(z), 1e-5 * np.maximum(np.abs(z), 0.1), self.bounds, pool)
+        steps = 1e-5 * np.maximum(np.abs(z), 0.1)
+        return slopes_at(self.run_at, list(self.tuned), z, self.residuals(z), steps, self.bounds, pool)
+
+    def off_bounds(self, z: Vector) -> Vector:
+        """A descent starts from just inside its bounds, where a run may fail that does not on them."""
+        margin = np.minimum(1e-7 * np.maximum(np.abs(z), 1), np.diff(self.bounds, axis=0)[0] / 2)
+        inside, z = np.clip(z, self.bounds[0] + margin, self.bounds[1] - margin), z.copy()
+        for j in np.flatnonzero(inside != z):
+            z[j] = inside[j]
+            try:
+                self.run_at(z)
+            except (InputError, RunError) as error:
+                raise cannot_move(list(self.tuned)[j], error.cause) from None
+        if not math.isfinite(self.cost(z)):
+            raise InputError("the search has no start at which the cost is finite.", "Give another start, or bounds.")
+        return z
 
     def evolve(self, seed: int, generations: int, population: int, pool: Executor) -> Vector:
         from scipy.optimize import differential_evolution
@@ -200,6 +223,7 @@ class _Search:
     def descend(self, z: Vector, tolerance: float, pool: Executor) -> tuple[Vector, bool]:
         from scipy.optimize import least_squares, minimize
 
+        z = self.off_bounds(z)
         if not self.has_residuals:
             options = {"xatol": 1e-6, "fatol": math.inf, "adaptive": len(z) > 2}
             simplex = minimize(self.cost, z, method="Nelder-Mead", bounds=self.bounds.T, options=options)
@@ -214,8 +238,8 @@ class _Search:
     def result(self, z: Vector, converged: bool, knows_noise: bool, pool: Executor) -> Fit:
         values, residuals = self.values(z), self.residuals(z)
         remarks = [] if converged else ["The search stopped before it had converged."]
-        at_bound = np.isclose(z, self.bounds, rtol=0, atol=1e-6).any(axis=0)
-        remarks += [f"{name} ended on a bound." for name, stuck in zip(values, at_bound, strict=True) if stuck]
+        at_bound = np.isclose(z, self.bounds, rtol=0, atol=1e-6).T
+        remarks += [f"{name} ended on a bound." for name, stuck in zip(values, at_bound, strict=True) if any(stuck)]
         information = None
         if self.has_residuals:
             spare = max(len(residuals) - len(z), 1)
@@ -228,6 +252,5 @@ class _Search:
                 and self.cost_of(residuals) > 1e-8 * self.start_cost
             ):
                 remarks.append("What is left over is not white noise, so the true errors are larger than those given.")
-        units = {name: tuned.parameter.unit for name, tuned in self.tuned.items()}
-        cost = self.cost_of(residuals)
+        units, cost = dict(values.units), self.cost_of(residuals)
         return Fit(values, units, cost, self.start_cost, self.objective.runs, converged, information, remarks)

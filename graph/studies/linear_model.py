@@ -35,8 +35,7 @@ class LinearModel:
     inputs: list[str]
     outputs: list[str]
 
-    @property
-    def system(self) -> Any:
+    def to_scipy(self) -> Any:
         """As a scipy.signal.StateSpace."""
         from scipy.signal import StateSpace
 
@@ -102,9 +101,22 @@ class LinearModel:
         )
 
     def frequency_response(self, frequencies: Vector) -> np.ndarray:
-        """C (zI - A)⁻¹ B + D at these frequencies in Hz, with shape (frequencies, outputs, inputs)."""
-        points = np.exp(2j * np.pi * np.asarray(frequencies) * self.dt)
-        return np.array([self.C @ np.linalg.solve(z * np.eye(len(self.A)) - self.A, self.B) + self.D for z in points])
+        """C (zI - A)⁻¹ B + D at these frequencies in Hz, with shape (frequencies, outputs, inputs).
+
+        It is infinite at a pole, unless the input does not reach that pole or the output does not show it.
+        """
+        points = np.exp(2j * np.pi * np.atleast_1d(frequencies) * self.dt)
+        return np.array([self._response_at(z) for z in points])
+
+    def _response_at(self, z: complex) -> np.ndarray:
+        def at(point: complex) -> np.ndarray:
+            return self.C @ np.linalg.solve(point * np.eye(len(self.A)) - self.A, self.B) + self.D
+
+        try:
+            return at(z)
+        except np.linalg.LinAlgError:  # On a pole, take the limit from beside it.
+            near, nearer = at(z * (1 + 1e-10)), at(z * (1 + 1e-12))
+            return np.where(np.abs(nearer) > 10 * np.abs(near), np.inf, nearer)
 
     def bode(self, frequencies: Vector | None = None) -> "Figure":
         """By default from well below the slowest pole to half the sampling rate."""

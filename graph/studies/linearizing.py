@@ -2,23 +2,30 @@
 
 import logging
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..block.part import parts_of
 from ..block.ports import Vector
 from ..block.settings import read_number
 from ..block.units import parse_unit
 from ..engine.simulation import Engine, Simulation
 from ..errors import InputError, Place, RunError
 from ..plan.connect import find_signal
-from ..plan.isolate import isolate
+from ..plan.isolate import find_element, isolate, outputs_of
 from ..plan.network import Feed, Node, Signal
 from ..plan.planner import Plan, last_step
 from .linear_model import LinearModel
+from .parameters import as_settings
 from .runner import AnyDiagram, Job
+
+MAX_STATES = 5000
+
+RunUp = Callable[[Plan], Simulation]
+"""Runs a plan up to the time of the linearisation."""
 
 log = logging.getLogger("battflow")
 
@@ -42,33 +49,92 @@ def linearize(
     With `block`, that block or subsystem is taken alone, with every wire into it cut.
     With several rates, the model's step is the least common one.
     """
-    job = Job(diagram.spec, diagram.trust, case, dict(set or {}))
-    inputs, outputs = ([names] if isinstance(names, str) else names for names in (inputs, outputs))
+    job = Job(diagram.spec, diagram.trust, case, as_settings(set))
+    inputs, outputs = ([names] if isinstance(names, str) else list(names or []) for names in (inputs, outputs))
+
+    def run_up(plan: Plan) -> Simulation:
+        return _run_until(plan, at, given or {}, engine)
+
     if block is None:
-        plan = job.plan()
-        inputs, outputs = inputs or list(plan.root.inputs), outputs or list(plan.root.outputs)
-        if not outputs:
-            raise InputError("the diagram has no outputs of its own.", "Name some signals, or a block to take alone.")
-        live = {f"{node.path}.{name}" for node in plan.root.nodes() for name in node.knobs() if name not in node.feeds}
-        wires = [name for name in inputs if name not in live]
-        plan = replace(job, record=(*wires, *outputs)).plan()
-        feeds = {name: find_signal(plan.root, name, Place()) for name in (*wires, *outputs)}
-        plan.nudged = [feeds[name].signal for name in wires]
-        simulation = _run_until(plan, at, given or {}, engine)
-    else:
-        simulation, own_inputs = _cut_out(job, block, at, given or {}, engine)
-        plan = simulation.plan
-        feeds = {signal.name.removeprefix(f"{block}."): Feed(signal) for signal in plan.recorded}
-        outputs, inputs = outputs or [name for name, feed in feeds.items()], inputs or list(own_inputs)
-        for name in {*outputs} - feeds.keys() | {*inputs} - own_inputs.keys():
-            ports = f"Its wired inputs are {', '.join(own_inputs)}; its outputs, {', '.join(feeds)}."
-            raise InputError(f"{block} has no such port as {name!r}.", ports)
-        return _differentiate(
-            simulation, {name: own_inputs[name] for name in inputs}, {name: feeds[name] for name in outputs}
-        )
+        return _of_diagram(job, inputs, outputs, run_up)
+    return _of_block(job, block, inputs, outputs, run_up)
+
+
+def _of_diagram(job: Job, inputs: list[str], outputs: list[str], run_up: RunUp) -> LinearModel:
+    plan = job.plan()
+    inputs, outputs = inputs or list(plan.root.inputs), outputs or list(plan.root.outputs)
+    if not outputs:
+        raise InputError("the diagram has no outputs of its own.", "Name some signals, or a block to take alone.")
+    live = {f"{node.path}.{name}" for node in plan.root.nodes() for name in node.knobs() if name not in node.feeds}
+    wires = [name for name in inputs if name not in live]
+    plan = replace(job, record=(*wires, *outputs)).plan()
+    sources = {name: find_signal(plan.root, name, Place()) for name in wires}
+    shown = {name: find_signal(plan.root, name, Place()) for name in outputs}
+    plan.nudged = [feed.signal for feed in sources.values()]
+    _straighten(_upstream(shown.values()))
+    return _differentiate(run_up(plan), {name: sources.get(name) for name in inputs}, shown)
+
+
+def _of_block(job: Job, block: str, inputs: list[str], outputs: list[str], run_up: RunUp) -> LinearModel:
+    """The block alone, in the state and with the inputs that it has at that time of the whole run."""
+    # A block may skip the outputs that nothing uses, so all are recorded.
+    job = replace(job, record=tuple(signal.name for signal in outputs_of(find_element(job.plan().root, block))))
+    alone, cut = isolate(job.plan(), block)
+    inlets = {name: Feed(Signal(node, "y")) for name, node in alone.root.inputs.items()}
+    outlets = {signal.name.removeprefix(f"{block}."): Feed(signal) for signal in alone.recorded}
+    inputs, outputs = inputs or list(inlets), outputs or list(outlets)
+    if unknown := [name for name in inputs if name not in inlets] + [name for name in outputs if name not in outlets]:
+        ports = f"Its wired inputs are {', '.join(inlets)}; its outputs, {', '.join(outlets)}."
+        raise InputError(f"{block} has no such port as {unknown[0]!r}.", ports)
+    alone.nudged = [feed.signal for feed in inlets.values()]
+    plan = replace(job, record=(*job.record, *(feed.name for feed in cut.values()))).plan()
+    paths = {node.path for node in _upstream(outlets[name] for name in outputs)}
+    for each in (plan, alone):
+        _straighten([node for node in each.root.nodes() if node.path in paths])
+    whole = run_up(plan)
+    simulation = Simulation(alone, whole.engine)
+    simulation.go_on_from(whole)
+    row = whole.step()
+    simulation.give({name: _read_row(row, feed).squeeze() for name, feed in cut.items()})
     return _differentiate(
-        simulation, {name: feeds.get(name) for name in inputs}, {name: feeds[name] for name in outputs}
+        simulation, {name: inlets[name] for name in inputs}, {name: outlets[name] for name in outputs}
     )
+
+
+def _read_row(row: Mapping[str, Any], feed: Feed) -> Vector:
+    values = np.array(row[feed.signal.name], float, ndmin=1)
+    return values if feed.index is None else values[[feed.index]]
+
+
+def _straighten(nodes: list[Node]) -> None:
+    """Have each block keep its states in a fixed order, as a delay does not that goes round its line."""
+    sizes = {node.path: sum(state.size for state in node.states().values()) for node in nodes}
+    if (total := sum(sizes.values())) > MAX_STATES:
+        mend = f"Use a longer dt, or a smaller {max(sizes, key=sizes.__getitem__)}."
+        raise InputError(f"the linear model would have {total:,} states, and the most is {MAX_STATES:,}.", mend)
+    for node in nodes:
+        for block in node.copies:
+            getattr(block, "straighten", list)()
+        if node.feeds and (name := _index_beside_array(node)):
+            log.warning("%s.%s is not a float, so it is held. If it is an index, the model is wrong.", node.path, name)
+
+
+def _index_beside_array(node: Node) -> str | None:
+    for _, part in parts_of(node.copies[0]):
+        states = {name: getattr(part, name) for name, field in part.fields.items() if field.role == "state"}
+        if any(np.size(value) > 1 for value in states.values()):
+            return next((name for name, value in states.items() if type(value) is int), None)
+    return None
+
+
+def _smooth(simulation: Simulation, nodes: list[Node]) -> None:
+    """Take a staircase, such as a sensor's, as the line that it follows."""
+    for node in nodes:
+        for name, value in getattr(node.block, "smoothed", {}).items():
+            if name in node.feeds:
+                log.warning("a wire drives %s.%s, so the block's steps may show as a gain of 0.", node.path, name)
+            else:
+                simulation.set(f"{node.path}.{name}", value)
 
 
 def _period(plan: Plan) -> int:
@@ -92,27 +158,7 @@ def _run_until(plan: Plan, at: Any, given: Mapping[str, Any], engine: Engine) ->
     return simulation
 
 
-def _cut_out(
-    job: Job, block: str, at: Any, given: Mapping[str, Any], engine: Engine
-) -> tuple[Simulation, dict[str, Feed]]:
-    """The block alone, in the state and with the inputs that it has at that time of the whole run."""
-    alone, cut = isolate(job.plan(), block)
-    whole = _run_until(replace(job, record=tuple(feed.name for feed in cut.values())).plan(), at, given, engine)
-    inlets = {name: Feed(Signal(node, "y")) for name, node in alone.root.inputs.items()}
-    alone.nudged = [feed.signal for feed in inlets.values()]
-    simulation = Simulation(alone, whole.engine)
-    simulation.go_on_from(whole)
-    row = whole.step()
-    simulation.give(
-        {
-            name: row[feed.signal.name] if feed.index is None else np.ravel(row[feed.signal.name])[feed.index]
-            for name, feed in cut.items()
-        }
-    )
-    return simulation, inlets
-
-
-def _upstream(feeds: list[Feed]) -> list[Node]:
+def _upstream(feeds: Iterable[Feed]) -> list[Node]:
     nodes = list(dict.fromkeys(feed.signal.node for feed in feeds))
     for node in nodes:  # The list grows as it is read.
         wires = [*node.feeds.values(), *node.controlled_by("enable"), *node.controlled_by("reset")]
@@ -126,9 +172,11 @@ def _elements(sizes: Mapping[str, int]) -> list[str]:
 
 def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outputs: dict[str, Feed]) -> LinearModel:
     """An input with no feed is a live parameter."""
+    nodes = _upstream(outputs.values())
+    _smooth(simulation, nodes)
     period, start = _period(simulation.plan), simulation.snapshot()
     start = replace(start, rows=start.rows[:0])
-    variables = {f"{n.path}.{name}": v for n in _upstream(list(outputs.values())) for name, v in n.states().items()}
+    variables = {f"{n.path}.{name}": v for n in nodes for name, v in n.states().items()}
     states = {name: variable.size for name, variable in variables.items() if not variable.counts}
     if simulation.k == 0 and len(states) < len(variables):
         path = next(name for name in variables if name not in states).rpartition(".")[0]
@@ -150,10 +198,7 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
         elif name:
             simulation.set(name, read([name]) + change * (np.arange(simulation.variables[name].size) == element))
         rows = [simulation.step() for _ in range(period)]
-        shown = [
-            np.ravel(rows[0][f.signal.name])[slice(None) if f.index is None else [f.index]] for f in outputs.values()
-        ]
-        return np.concatenate([read(states), *shown])
+        return np.concatenate([read(states), *(_read_row(rows[0], feed) for feed in outputs.values())])
 
     centre, columns = step(), []
     levels = {name: np.ravel(simulation.wire(feed)) for name, feed in inputs.items() if feed}
@@ -169,6 +214,10 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
         _elements(input_sizes),
         _elements({k: feed.type.size or 1 for k, feed in outputs.items()}),
     )
+    if inputs and not whole[:, n:].any():
+        log.warning("nothing answers to a small change of %s here, as past a limit or a relay.", " or ".join(inputs))
+    elif not whole[n:].any():
+        log.warning("no small change shows in %s here, as past a limit or a relay.", " or ".join(outputs))
     return LinearModel(whole[:n, :n], whole[:n, n:], whole[n:, :n], whole[n:, n:], period * simulation.plan.dt, *names)
 
 

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..block.ports import Vector
-from ..block.settings import read_array, read_number
+from ..block.settings import read_array, read_difference
+from ..block.units import Unit
 from ..engine.metrics import measure, rows_of
 from ..engine.simulation import Progress, Simulation
-from ..errors import InputError, Place, RunError, located, suggest
+from ..errors import InputError, Place, located, suggest
 from ..plan.connect import find_signal
 from ..plan.metrics import Metric, read_metric
 from .runner import Job, Runner
@@ -33,6 +34,8 @@ class Objective:
     ) -> None:
         if bool(match) == bool(metric):
             raise InputError("a fit needs either signals to match or a metric.", "Give one of match and metric.")
+        if isinstance(noise, Mapping) and set(noise) != set(aims := list(match) or [str(metric)]):
+            raise InputError("noise does not name just what is fitted.", f"Give one for each of {', '.join(aims)}.")
         self.match, self.metric, self.noise, self.window, self.progress = match, metric, noise, window, progress
         self.stop, self.runs = threading.Event(), 0
         record = (*match, *(target for target in match.values() if isinstance(target, str)))
@@ -60,16 +63,19 @@ class Objective:
             term = read_metric(signal, entry, lambda name: find_signal(plan.root, name, Place()))
             rows, gap = rows_of(term, recording)
             if not isinstance(target, str):
-                measured = read_array(target, term.unit, gap.ndim)
+                measured = read_array(target, term.of.type.unit, gap.ndim)
                 if len(measured) != recording.length and not plan.can_stop:
                     cause = f"there are {len(measured)} measurements, and the run has {recording.length} rows."
                     raise InputError(cause, "Give one for each row, or match the output of a Log block.")
                 gap = gap[rows < len(measured)] - measured[rows[rows < len(measured)]]
-            noise = self.noise.get(signal, 1) if isinstance(self.noise, Mapping) else self.noise
-            std = 1.0 if noise is None else read_number(noise, term.unit)
-            if not 0 < std < math.inf:
-                raise InputError(f"the noise cannot be {std:g}.", "Give a positive standard deviation.")
-            return gap.ravel() / std
+            return gap.ravel() / self._std(signal, term.unit)
+
+    def _std(self, name: str, unit: Unit | None) -> float:
+        noise = self.noise.get(name) if isinstance(self.noise, Mapping) else self.noise
+        std = 1.0 if noise is None else read_difference(noise, unit)
+        if not 0 < std < math.inf:
+            raise InputError(f"the noise cannot be {std:g}.", "Give a positive standard deviation.")
+        return std
 
     def pieces(self, settings: Mapping[str, Any]) -> list[Vector]:
         """One vector for each case and signal. Raises whatever stops a run."""
@@ -80,7 +86,7 @@ class Objective:
             if self.metric:
                 metric = self._named_metric(simulation)
                 if metric.reduce == "rms":
-                    std = 1.0 if self.noise is None else read_number(self.noise, metric.unit)
+                    std = self._std(metric.name, metric.unit)
                     pieces.append(rows_of(metric, simulation.recording)[1].ravel() / std)
                 else:
                     pieces.append(np.array([measure(metric, simulation.recording)]))
@@ -89,11 +95,3 @@ class Objective:
             if self.progress:
                 self.progress("running", self.runs, None)
         return pieces
-
-    def tried(self, settings: Mapping[str, Any]) -> list[Vector] | None:
-        """The same, or None for values at which a run fails."""
-        try:
-            pieces = self.pieces(settings)
-        except (InputError, RunError):
-            return None
-        return pieces if all(len(piece) for piece in pieces) else None

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from ..engine.metrics import measure
+from ..engine.recording import Recording
 from ..engine.simulation import Progress, Simulation
 from ..errors import InputError, Interrupted
 from ..files.spec import Spec
@@ -79,8 +80,8 @@ class Runner:
         return simulation
 
 
-def metrics_of(simulation: Simulation) -> dict[str, float]:
-    return {metric.name: measure(metric, simulation.recording) for metric in simulation.plan.metrics}
+def metrics_of(plan: Plan, recording: Recording) -> dict[str, float]:
+    return {metric.name: measure(metric, recording) for metric in plan.metrics}
 
 
 def count_jobs(jobs: int | None) -> int:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..block.ports import Matrix, Vector
-from ..block.settings import read_array, read_number
+from ..block.settings import read_array, read_difference, read_number, read_quantities
 from ..block.units import Unit, parse_unit
 from ..engine.simulation import Engine
-from ..errors import InputError, Place, RunError
+from ..errors import InputError, Place
 from ..plan.connect import find_signal
 from .differences import slopes_at
 from .information import Information
-from .parameters import find_parameter, parameters_of
+from .parameters import Values, as_settings, find_parameter, parameters_of
 from .runner import AnyDiagram, Job, Runner, threads
 
 if TYPE_CHECKING:
@@ -28,15 +28,17 @@ class Sensitivity:
     signal: str
     unit: Unit | None
     time: Vector
-    values: dict[str, float]
-    """Each parameter's value."""
+    values: Values
+    """Each parameter's value. `values.units` has the unit of that value, by which its slope is taken."""
     slopes: Matrix
 
     def __getitem__(self, name: str) -> Vector:
         return self.slopes[:, list(self.values).index(name)]
 
     def _noise(self, noise: Any) -> Vector:
-        sizes = np.abs(read_array(noise, self.unit))
+        if not isinstance(noise, np.ndarray):
+            noise = [read_difference(size, self.unit) for size in read_quantities(noise)[0]]
+        sizes = np.abs(read_array(noise))
         if len(sizes) not in (1, len(self.time)):
             raise InputError(f"there are {len(sizes)} errors for {len(self.time)} rows.", "Give one, or one for each.")
         return np.broadcast_to(sizes, len(self.time))
@@ -55,7 +57,8 @@ class Sensitivity:
         pieces = np.split(self.information(noise).slopes, ends[:-1])
         bounds, so_far = [], pieces[0][:0]
         for piece in pieces:
-            so_far = np.linalg.qr(np.vstack([so_far, piece]), mode="r")  # The same information in a few rows.
+            # The same information in a few rows.
+            so_far = np.asarray(np.linalg.qr(np.vstack([so_far, piece]), mode="r"), float)
             bounds.append(list(Information(list(self.values), so_far).std.values()))
         return self.time[ends - 1], dict(zip(self.values, np.array(bounds).T, strict=True))
 
@@ -99,26 +102,23 @@ def sensitivity(
 ) -> Sensitivity:
     """The slope of a signal by each parameter along the run, from runs with it moved by the share `step`."""
     names = [parameters] if isinstance(parameters, str) else list(parameters)
-    runner = Runner(Job(diagram.spec, diagram.trust, case, dict(set or {}), (signal,), engine))
+    runner = Runner(Job(diagram.spec, diagram.trust, case, as_settings(set), (signal,), engine))
     first = runner.run({})
     feed, known = find_signal(first.plan.root, signal, Place()), parameters_of(first.plan)
     if feed.type.size != 1 or not names:
         raise InputError("a sensitivity is of one number by some parameters.", f"Name some; pick as in {signal}[0].")
     chosen = [find_parameter(known, name) for name in names]
     values = np.array([parameter.value for parameter in chosen])
+    units = {name: parameter.unit for name, parameter in zip(names, chosen, strict=True)}
 
     def trace(x: Vector) -> Vector:
-        try:
-            moved = {name: float(x[j]) for j, name in enumerate(names) if x[j] != values[j]}
-            simulation = runner.run(moved)
-        except (InputError, RunError):  # Just past a limit. The other side gives the slope.
-            return np.full(1, np.nan)
+        moved = {name: float(x[j]) for j, name in enumerate(names) if x[j] != values[j]}
+        simulation = runner.run(as_settings(Values.of(moved, units)))
         return simulation.recording.read(find_signal(simulation.plan.root, signal, Place()))
 
     bounds = np.array([[-np.inf] * len(names), [np.inf] * len(names)])
     with threads(jobs, runner.stop) as pool:
         steps = step * np.where(values == 0, 1, np.abs(values))
-        slopes = slopes_at(trace, values, first.recording.read(feed), steps, bounds, pool)
-    return Sensitivity(
-        signal, feed.type.unit, first.recording.time, dict(zip(names, values.tolist(), strict=True)), slopes
-    )
+        slopes = slopes_at(trace, names, values, first.recording.read(feed), steps, bounds, pool)
+    centre = Values.of(dict(zip(names, values.tolist(), strict=True)), units)
+    return Sensitivity(signal, feed.type.unit, first.recording.time, centre, slopes)

@@ -12,6 +12,7 @@ from ..disk import as_spreadsheet_text, replacing
 from ..errors import InputError
 from ..plan.planner import Plan
 from .design import Design
+from .frames import data_frame
 from .journal import Outcome
 
 if TYPE_CHECKING:
@@ -71,9 +72,7 @@ class Sweep(Mapping[str, np.ndarray]):
         return rows
 
     def to_pandas(self) -> Any:
-        import pandas
-
-        return pandas.DataFrame(self.columns)
+        return data_frame(self.columns)
 
     def plot(self) -> "Figure":
         from .plots import plot_sweep

@@ -18,6 +18,7 @@ from ..plan.library import source_file
 from ..plan.planner import Plan
 from .design import Design
 from .journal import Outcome, claim, finished_runs, journal_in
+from .parameters import as_settings
 from .runner import AnyDiagram, Job, Runner
 from .sweep_table import Sweep
 from .workers import on_threads
@@ -44,7 +45,9 @@ def sweep(
     `client` is a Dask client or a scheduler's address. With `out`, the tables and a plot are saved in
     that folder, and an interrupted sweep goes on from it.
     """
-    job = Job(diagram.spec, diagram.trust, case, dict(set or {}), engine=engine)
+    if "case" in (vary or {}) and not any("case" in (diagram.spec.get(key) or {}) for key in ("parameters", "blocks")):
+        raise InputError("a sweep runs one case, so it cannot vary it.", "Make a sweep for each, with --case NAME.")
+    job = Job(diagram.spec, diagram.trust, case, as_settings(set), engine=engine)
     plan = _first_plan(job, Design(vary or {}, draws, seeds, 0))
     design = Design(vary or {}, draws, seeds, _own_seed(job, plan))
     if not plan.metrics:
@@ -65,7 +68,7 @@ def sweep(
         for outcome in finished_runs(folder):
             note(outcome)
     table.resumed = done = int(is_done.sum())
-    tasks = ((int(run), design.settings(run)) for run in np.flatnonzero(~is_done))
+    tasks = ((run, design.settings(run)) for run in map(int, np.flatnonzero(~is_done)))
     if client is None:
         outcomes = on_threads(Runner(job, progress), tasks, jobs)
     else:
@@ -129,7 +132,7 @@ def _identity(job: Job, plan: Plan, design: Design, files: list[Path]) -> dict[s
 
     own_code = {file for node in plan.root.nodes() if (file := source_file(type(node.block))) and file.is_file()}
     contents = sorted(hashlib.sha256(read_bytes(file)).hexdigest() for file in {*files, *own_code})
-    values = [[axis.name, list(axis.values), axis.unit] for axis in design.axes]
+    values = [[axis.name, list(axis.values), axis.unit, axis.written] for axis in design.axes]
     return {
         "diagram": digest_of(job.spec),
         "files": digest_of(contents),

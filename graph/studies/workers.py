@@ -16,7 +16,8 @@ Task = tuple[int, dict[str, Any]]
 def attempt(runner: Runner, task: Task) -> Outcome:
     run, settings = task
     try:
-        return Outcome(run, metrics_of(runner.run(settings)))
+        simulation = runner.run(settings)
+        return Outcome(run, metrics_of(simulation.plan, simulation.recording))
     except (InputError, RunError) as error:
         return Outcome(run, {}, error.cause)
 

@@ -26,7 +26,7 @@ def test_the_spread_of_200_fits_is_the_cramer_rao_bound(cell):
         values = np.array([fit.values[name] for fit in fits])
         assert values.mean() == pytest.approx(true, abs=3 * bound[name] / np.sqrt(200))
         assert values.std(ddof=1) == pytest.approx(bound[name], rel=0.2)
-        assert np.mean([fit.errors[name] for fit in fits]) == pytest.approx(bound[name], rel=0.02)
+        assert np.mean([fit.std[name] for fit in fits]) == pytest.approx(bound[name], rel=0.02)
 
 
 def line():
@@ -39,14 +39,14 @@ def test_a_straight_line_and_its_errors_match_numpy():
     data = 0.3 * t - 2 + np.random.default_rng(0).normal(0, 0.1, 51)
     values, covariance = np.polyfit(t, data, 1, cov=True)
     fit = line().fit(["a", "b"], match={"y": data}, engine="python")
-    assert_allclose([*fit.values.values(), *fit.errors.values()], [*values, *np.diag(covariance) ** 0.5], rtol=1e-6)
+    assert_allclose([*fit.values.values(), *fit.std.values()], [*values, *np.diag(covariance) ** 0.5], rtol=1e-6)
     assert_allclose(line().run(set=fit.values)["y"], np.polyval(values, t), rtol=1e-6)
 
 
 def test_it_says_what_the_data_cannot_tell_apart():
     fit = line().fit(["a", "b", "c", "unused"], match={"y": np.arange(51) * 0.2 + 1}, noise=0.1, engine="python")
     assert fit.confounded == [["a", "c"], ["unused"]]
-    assert [np.isfinite(error) for error in fit.errors.values()] == [False, True, False, False]
+    assert [np.isfinite(error) for error in fit.std.values()] == [False, True, False, False]
     assert fit.values["a"] * fit.values["c"] == pytest.approx(2)
 
 
@@ -72,7 +72,7 @@ def test_evolution_finds_what_a_local_search_misses_and_is_seeded():
 def test_any_metric_can_be_made_least_and_failed_runs_are_avoided():
     d = Diagram(dt=1, duration=1, parameters={"x": 4}).add("y", "Formula", expression="abs(sqrt($x - 1) - 0.1) - 7")
     fit = d.metric("worst", of="y", reduce="max").fit("x", metric="worst", engine="python")
-    assert (fit.values["x"], fit.cost, fit.errors) == (pytest.approx(1.01, rel=1e-5), pytest.approx(-7, abs=1e-4), {})
+    assert (fit.values["x"], fit.cost, fit.std) == (pytest.approx(1.01, rel=1e-5), pytest.approx(-7, abs=1e-4), {})
 
 
 @pytest.mark.parametrize(

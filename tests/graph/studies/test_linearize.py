@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import signal
 
-from battflow.graph import Diagram, InputError, load
+from battflow.graph import Block, Diagram, InputError, Vector, load, output, param, state
 
 
 @pytest.mark.parametrize(("at", "scale"), [(0, 1), (0.7, 1), (0.7, 1e9)])
@@ -35,7 +35,7 @@ def test_a_limit_opens_the_loop_while_it_binds():
     assert_allclose([free.poles[0], free.B[0, 0], bound.poles[0], bound.B[0, 0]], [0.982, 0.008, 0.99, 0], atol=1e-9)
     frequencies = np.array([0.01, 1, 30])
     assert_allclose(free.frequency_response(frequencies).ravel(), 0.008 / (np.exp(0.02j * np.pi * frequencies) - 0.982))
-    assert_allclose(free.markov(4).ravel(), signal.dimpulse(free.system, n=4)[1][0].ravel())
+    assert_allclose(free.markov(4).ravel(), signal.dimpulse(free.to_scipy(), n=4)[1][0].ravel())
     assert [axes.get_ylabel() for axes in free.bode().axes] == ["gain (dB)", "phase (degrees)"]
     pytest.importorskip("control")
     assert free.to_control().state_labels == ["plant_x"]
@@ -69,6 +69,74 @@ def test_a_parameter_as_an_input_and_several_rates():
     model = d.linearize("g.gain", "slow", at=7)
     assert (model.dt, model.states) == (3, ["fast.y", "slow.y"])
     assert_allclose(np.c_[model.A, model.B], [[1, 0, 6], [3, 1, 0]], atol=1e-8)
+
+
+@pytest.mark.parametrize(("length", "steps"), [({"seconds": 3}, 3), ({"steps": 40}, 40), ({"seconds": 40}, 40)])
+@pytest.mark.parametrize("block", [None, "d"])
+def test_a_delay_of_any_length_is_that_power_of_z(length, steps, block):
+    d = Diagram(dt=1, duration=60, inputs=["u"], outputs=["y"]).add("d", "Delay", **length).wire("u -> d -> y")
+    model = d.linearize(at=7, block=block, engine="python")
+    assert_allclose(model.markov(45).ravel(), np.arange(45) == steps, atol=1e-9)
+
+
+def test_a_delay_too_long_for_a_matrix_is_refused():
+    d = Diagram(dt=1, inputs=["u"], outputs=["y"]).add("d", "Delay", seconds="1 day").wire("u -> d -> y")
+    with pytest.raises(InputError, match="86,400 states"):
+        d.linearize()
+
+
+class Ring(Block):
+    line: Vector = state([0.0, 0.0])
+    place: int = state(0)
+
+    @output
+    def y(self) -> float:
+        return self.line[self.place]
+
+    def update(self, u: float) -> None:
+        self.line[self.place], self.place = u, 1 - self.place
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "words"),
+    [(Ring, {}, "b.place is not a float"), ("Formula", {"expression": "floor(x + 0.5)"}, "nothing answers")],
+)
+def test_it_warns_of_what_has_no_linear_model(kind, settings, words, caplog):
+    Diagram(dt=1, inputs=["u"], outputs=["y"]).add("b", kind, **settings).wire("u -> b -> y").linearize(engine="python")
+    assert words in caplog.text
+
+
+def test_a_quantised_sensor_keeps_its_gain():
+    d = Diagram(dt=1, duration=9, inputs=["r"], outputs={"y": "sensor"}).add("e", "Sum", signs="+-")
+    d.add("plant", "Integrator").add("sensor", "Sensor", gain=0.5, resolution=0.01)
+    model = d.wire("r -> e.u1", "e -> plant -> sensor -> e.u2").linearize(at=3, given={"r": 1}, engine="python")
+    assert_allclose(model.markov(4).ravel(), [0, 0.5, 0.25, 0.125], atol=1e-8)
+    # The sensor's wander is a pole at z = 1 that r does not reach.
+    assert_allclose(model.frequency_response([0]), 1, rtol=1e-6)
+
+
+def test_the_gain_of_an_integrator_at_rest_is_infinite():
+    d = Diagram(dt=1, inputs=["u"], outputs=["y"]).add("i", "Integrator").wire("u -> i -> y")
+    assert_allclose(abs(d.linearize(engine="python").frequency_response([0, 0.5])).ravel(), [np.inf, 0.5])
+
+
+class Resistor(Block):
+    r: float = param(1.0)
+
+    @output
+    def v(self, i: float) -> float:
+        return self.r * i
+
+    @output
+    def p(self, i: float) -> float:
+        return self.r * i * i
+
+
+def test_a_block_alone_gives_outputs_that_the_diagram_does_not_use():
+    d = Diagram(dt=1, duration=1).add("i", "Constant", value=3).add("v", "Constant", value=3).record("f.r")
+    d.add("f", "EKF", model={"type": Resistor}, estimate={"r": {"std": 1}}, measure={"v": 3})
+    model = d.wire("i -> f.i", "v -> f.v").linearize("v", "p", block="f", engine="python")
+    assert_allclose(model.D, 3**2 * 3 / (3**2 + 3**2), rtol=1e-6)  # i² times the Kalman gain
 
 
 @pytest.mark.parametrize(
