@@ -11,7 +11,7 @@ import typer
 from ..graph import Block
 from ..graph.disk import write_text
 from ..graph.plan.library import block_types, load_blocks
-from ..graph.view.schema import NUMBERS, by_name, diagram_schema, options
+from ..graph.view.schema import NUMBERS, diagram_schema, options
 
 SCHEMA_FILE = "battflow.schema.json"
 MODELINE = "# yaml-language-server: $schema="
@@ -59,6 +59,6 @@ def schema_text(types: Mapping[str, type[Block]]) -> str:
     shapes = {
         "cell": {"examples": list(bundled_cells())},
         "estimate": {"additionalProperties": estimated},
-        "measure": by_name(measured),
+        "measure": {"additionalProperties": {"if": {"type": ["object", "null"]}, "then": measured, "else": NUMBERS}},
     }
     return json.dumps(diagram_schema(types, shapes), indent=1) + "\n"

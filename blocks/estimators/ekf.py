@@ -13,7 +13,8 @@ class EKF(Splittable):
 
     x = x⁻ + K (y - h(x⁻, u)),  K = P H' / (H P H' + R),  then  x⁻ = f(x, u),  P = F P F' + Q
 
-    Its outputs are the estimate after this step's measurement.
+    Its outputs are the estimate after this step's measurement. From a first guess that is far off, it can grow sure
+    of a wrong answer: `iterations` or `split` guards against that.
     """
 
     iterations: int = param(1, "above 1, it linearises again at each corrected estimate", at_least=1, at_most=1000)

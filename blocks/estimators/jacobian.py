@@ -8,10 +8,11 @@ import numpy as np
 from ...graph import Block, InputError, Model, Port, Ports, Vector, Wired, output, param, scratch, state
 from ...graph.block.matrices import copy
 from ...graph.block.ports import Bundle, width
-from ...graph.block.settings import read_number, read_options, read_words
+from ...graph.block.settings import read_difference, read_options
 from ...graph.block.variables import Variable
 from ...graph.errors import located, suggest
 from ...graph.files.data import place_of
+from .naming import by_name, state_vector
 
 NUDGE = 1e-5
 
@@ -37,16 +38,15 @@ class Jacobian(Block):
     point: Vector = scratch()
     trial: Vector = scratch()
 
-    def options(self) -> dict[str, Any]:
-        given = self.by if isinstance(self.by, Mapping | list | tuple) else [self.by]
-        options = dict(given) if isinstance(given, Mapping) else {read_words(name): None for name in given}
-        if not options or len(options) < len(given) or not self.of or len(set(self.of)) < len(self.of):
+    def options(self) -> Mapping[str, Any]:
+        options = by_name(self.by, "by")
+        if not options or not self.of or len(set(self.of)) < len(self.of):
             raise InputError("`of` or `by` is empty, or names something twice.", "Name each once, and at least one.")
         return options
 
     def variables(self) -> dict[str, Variable]:
         with located(place_of(self.by)):
-            return self.model.vector([name for name in self.options() if name not in self.model.inputs])
+            return state_vector(self.model, [name for name in self.options() if name not in self.model.inputs])
 
     def ports(self, wired: Wired) -> Ports:
         for name in self.of:
@@ -70,7 +70,7 @@ class Jacobian(Block):
         for name, entry in self.options().items():
             with located(place_of(entry or self.by), name):
                 given = read_options(entry or {}, ["nudge", "secant"], f"the slope by {name}")
-                nudge, secant = (read_number(given.get(key, 0), known[name].unit) for key in ("nudge", "secant"))
+                nudge, secant = (read_difference(given.get(key, 0), known[name].unit) for key in ("nudge", "secant"))
                 if not (0 <= nudge < np.inf and np.isfinite(secant)):
                     raise InputError("its nudge is negative, or a step is infinite.", "Give a small, finite size.")
             columns += [(place, nudge, secant) for place, owner in enumerate(owners) if owner == name]

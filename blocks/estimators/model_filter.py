@@ -13,6 +13,7 @@ from ...graph.block.units import Unit
 from ...graph.errors import located, suggest
 from ...graph.files.data import place_of
 from .covariance import COVARIANCE, Covariance, covariance_matrix, deviations
+from .naming import by_name, contents, owner_of, state_vector
 from .tuning import read_estimate, read_measure
 
 OBSERVE, ADVANCE, REPORT = 0, 1, 2
@@ -28,18 +29,21 @@ def _suffixed(ports: Mapping[str, Port], suffix: str) -> Bundle:
 class ModelFilter(Block):
     """A filter over any model. A subclass gives `solve`, which corrects, and `update`, which predicts."""
 
+    shared = (*Block.shared, "estimate", "measure")
     port_names = (
         "the model's inputs, and each measured output",
         "each state, estimated parameter and model output by name, and with _std; "
         "each measurement with _innovation and _innovation_std; state",
     )
     model: Model = param(about="a block or a diagram; its inputs are the filter's too")
-    estimate: dict[str, Any] = param(
+    estimate: Any = param(
         {},
-        "parameters to estimate, and states to tune, each as {start, std, drift, lower, upper}; "
+        "parameters to estimate, and states to tune: a list, or each as {start, std, drift, lower, upper}; "
         "drift is how far it may wander, as a random walk, in one second",
     )
-    measure: dict[str, Any] = param(about="the model's outputs that are measured, each as {std}; they become inputs")
+    measure: Any = param(
+        about="the model's outputs that are measured: a list, or each with its std; they become inputs"
+    )
     P0: Matrix | None = param(None, f"in place of each std under estimate: {COVARIANCE}")
     Q: Matrix | None = param(None, "in place of each drift, and added at each step")
     R: Matrix | None = param(None, "in place of each std under measure")
@@ -49,8 +53,10 @@ class ModelFilter(Block):
 
     def ports(self, wired: Wired) -> Ports:
         model = self.model
-        with located(place_of(self.estimate)):
-            estimates = {name: variable.port for name, variable in model.vector(list(self.estimate)).items()}
+        self.estimate, self.measure = by_name(self.estimate, "estimate"), by_name(self.measure, "measure")
+        with located(place_of(self.estimate), f"{owner_of(model)}.estimate"):
+            vector = state_vector(model, list(self.estimate))
+        estimates = {name: variable.port for name, variable in vector.items()}
         for name in self.measure:
             if name not in model.outputs or name in model.inputs:
                 mend = suggest(name, model.outputs.keys() - model.inputs.keys(), "Its outputs")
@@ -77,7 +83,7 @@ class ModelFilter(Block):
         outputs = {name: port for name, port in model.outputs.items() if name not in vector}
         unused = [name for name in outputs if not {name, f"{name}_std"} & self.wired.used]
         model.use(vector, list(self.measure), list(outputs), unused)
-        tuning = read_estimate(model, vector, self.estimate)
+        tuning = read_estimate(model, vector, self.estimate, self.P0 is not None or self.Q is not None)
         n, m = len(tuning.start), sum(model.outputs[name].size or 1 for name in self.measure)
         P0 = np.diag(tuning.std**2) if self.P0 is None else covariance_matrix(self.P0, n, "P0")
         self.process = np.diag(tuning.drift**2 * self.dt) if self.Q is None else covariance_matrix(self.Q, n, "Q")
@@ -85,7 +91,7 @@ class ModelFilter(Block):
             np.diag(read_measure(model, self.measure) ** 2) if self.R is None else covariance_matrix(self.R, m, "R")
         )
         if not P0.any() and not self.process.any():
-            mend = f"Give a std or a drift under estimate: to one of {', '.join(vector)}."
+            mend = f"Give a std or a drift under estimate: to one of {', '.join(contents(model, vector))}."
             raise InputError("it is sure of every state, so it would ignore its measurements.", mend)
         self.covariance = Covariance(P0, m)
         self.lower, self.upper = tuning.lower, tuning.upper

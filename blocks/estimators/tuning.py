@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...graph import InputError, Model, Vector
-from ...graph.block.settings import read_options, read_quantities
+from ...graph.block.settings import read_difference, read_options, read_quantities
 from ...graph.block.units import Unit
 from ...graph.block.variables import Variable
 from ...graph.errors import located
 from ...graph.files.data import place_of
+from .naming import owner_of
 
 ESTIMATE_KEYS = ["start", "std", "drift", "lower", "upper"]
 
@@ -34,20 +35,40 @@ def _numbers(value: Any, unit: Unit | None, base: Vector, key: str) -> Vector:
         raise InputError(f"{key} has {len(quantities)} numbers.", f"Give one, or {len(base)}.")
     if unit and unit.dimension and base.all() and all(str(quantity.unit) == "%" for quantity in quantities):
         return np.abs(base) * [quantity.value / 100 for quantity in quantities]
-    numbers = np.resize([quantity.to(unit) for quantity in quantities], len(base))
-    if key in ("std", "drift") and not ((numbers >= 0) & (numbers < 1e150)).all():
+    is_spread = key in ("std", "drift")
+    for quantity in quantities:
+        if unit and quantity.unit and not quantity.unit.fits(unit):
+            raise InputError(f"its {key}, {quantity}, has the wrong unit.", _mend_for_unit(key, quantity.unit, unit))
+    numbers = np.resize([read_difference(q, unit) if is_spread else q.to(unit) for q in quantities], len(base))
+    if is_spread and not ((numbers >= 0) & (numbers < 1e150)).all():
         raise InputError(f"{key} cannot be {numbers.min():g}.", "It is a standard deviation: finite, and 0 or more.")
     return numbers
 
 
-def read_estimate(model: Model, vector: Mapping[str, Variable], estimate: Mapping[str, Any]) -> Tuning:
-    """What the diagram says comes first, then what the model suggests. Any other state is taken as known."""
+def _mend_for_unit(key: str, given: Unit, unit: Unit) -> str:
+    mend = f"Give it in {unit}" if unit.dimension else "Give it as a plain number"
+    if str(given) == "%":
+        return f"{mend}: there is nothing here to take a share of."
+    if key == "drift":
+        return f"{mend}. It is not a rate: a random walk that goes d in an hour goes d / 60 in one second."
+    return f"{mend}."
+
+
+def read_estimate(
+    model: Model, vector: Mapping[str, Variable], estimate: Mapping[str, Any], has_matrices: bool
+) -> Tuning:
+    """What the diagram says comes first, then what the model suggests. Any other state is taken as known.
+
+    With `has_matrices`, P0 or Q may give the doubt that std and drift do not.
+    """
     columns = []
     for name, variable in vector.items():
         full = model.short_names.get(name, name)
-        with located(place_of(estimate, name), name):
-            given = read_options(estimate.get(name) or {}, ESTIMATE_KEYS, f"the estimate of {name}")
-            given = {**model.tuning.get(full, {}), **given}
+        with located(place_of(estimate, name), f"{owner_of(model)}.estimate.{name}"):
+            entry = estimate.get(name)
+            if not isinstance(entry, Mapping | None):
+                raise InputError("it does not say what this value is.", f"Write {name}: {{start: ..., std: ...}}.")
+            given = {**model.tuning.get(full, {}), **read_options(entry or {}, ESTIMATE_KEYS, "an estimate")}
             start = _numbers(given.get("start", variable.start), variable.unit, variable.start, "start")
             defaults: dict[str, Any] = {"std": 0.0, "drift": 0.0, "lower": variable.lower, "upper": variable.upper}
             if full in model.knobs and "std" not in given:
@@ -56,6 +77,10 @@ def read_estimate(model: Model, vector: Mapping[str, Variable], estimate: Mappin
             if not ((lower <= start) & (start <= upper) & np.isfinite(start)).all():
                 cause = f"it starts at {start[0]:g}, outside its bounds of {lower[0]:g} and {upper[0]:g}."
                 raise InputError(cause, "Change start, lower or upper.")
+            is_wanted = name in estimate and "std" not in given and (full in model.knobs or not given)
+            if is_wanted and not has_matrices and not (std + drift).all():
+                why = "it starts at 0 and has no std" if full in model.knobs else "it has no std"
+                raise InputError(f"{why}, so the filter would never move it.", f"Write {name}: {{std: ...}}.")
         columns.append((start, std, drift, lower, upper))
     return Tuning(*(np.concatenate(column) for column in zip(*columns, strict=True)))
 
@@ -64,8 +89,9 @@ def read_measure(model: Model, measure: Mapping[str, Any]) -> Vector:
     """The standard deviation of each measured number."""
     deviations = []
     for name, entry in measure.items():
-        with located(place_of(measure, name), name):
-            given = {**model.tuning.get(name, {}), **read_options(entry or {}, ["std"], f"the measurement {name}")}
+        with located(place_of(measure, name), f"{owner_of(model)}.measure.{name}"):
+            options = entry if isinstance(entry, Mapping) else {} if entry is None else {"std": entry}
+            given = {**model.tuning.get(name, {}), **read_options(options, ["std"], "a measurement")}
             if "std" not in given:
                 raise InputError("the filter does not know how noisy this is.", f"Write {name}: {{std: ...}}.")
             port = model.outputs[name]

@@ -1,15 +1,14 @@
 """A base for blocks that run a model from a given state, with some of its parameters given by a wire."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ....graph import Block, InputError, Model, Port, Vector, param
-from ....graph.block.settings import read_words
+from ....graph import Block, Model, Port, Vector, param
 from ....graph.block.variables import Variable
 from ....graph.errors import located
 from ....graph.files.data import place_of
+from ..naming import by_name, state_vector
 
 
 class Tunable(Block):
@@ -20,15 +19,11 @@ class Tunable(Block):
 
     def names(self) -> list[str]:
         """A filter's own `estimate:` mapping serves as well as a list."""
-        given = self.estimate or []
-        names = [read_words(name) for name in (given if isinstance(given, Mapping | list | tuple) else [given])]
-        if len({self.model.short_names.get(name, name) for name in names}) < len(names):
-            raise InputError("estimate names something twice.", "Name each parameter once.")
-        return names
+        return list(by_name(self.estimate, "estimate"))
 
     def variables(self) -> dict[str, Variable]:
         with located(place_of(self.estimate)):
-            return self.model.vector(self.names())
+            return state_vector(self.model, self.names())
 
     def theta_port(self, default: float | None = None) -> Port:
         variables = self.variables()
