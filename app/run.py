@@ -63,7 +63,7 @@ def print_result(result: Result) -> None:
     print_table([_score_row(score) for score in scores], "  ")
     for score in scores:
         for remark in score.remarks:
-            print(f"{score.name}: {remark}")
+            print(f"Note on {score.name}: {remark}")
 
 
 def _score_row(score: Score) -> list[str]:

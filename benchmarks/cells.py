@@ -1,7 +1,8 @@
 """The DFN and the SPM beside PyBaMM's, on the same cells, currents and 50/25/50 mesh.
 
-Run it as `python benchmarks/cells.py [CELL]...`, with the `bench` extra. Times are of the processor, and leave
-out set-up and compilation on both sides. PyBaMM has its IDAKLU solver, default tolerances and 20 radial volumes.
+Both give a row every 0.2 s. Times are of the processor, and leave out set-up and compilation on both sides. PyBaMM has
+its IDAKLU solver, default tolerances and 20 radial volumes. On the drive, its time is the better of those with and
+without a solver stop each second.
 """
 
 import operator

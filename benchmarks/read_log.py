@@ -1,6 +1,7 @@
-"""Time and memory of `read_log` beside `numpy.loadtxt`, on clean logs of growing length.
+"""Reading a log, beside `numpy.loadtxt`.
 
-Run it as `python benchmarks/read_log.py [ROWS]`.
+The logs are clean CSV files, which is all that `loadtxt` reads. Times are the least of three, by the processor.
+Memory is the peak that `tracemalloc` sees.
 """
 
 import sys

@@ -44,6 +44,12 @@ metrics:
   final_soc_std: {of: filter.soc_std, unit: "%"}
   soc_error: {of: filter.soc, minus: reference.soc, reduce: rms, after: 600 s, unit: "%"}
   within_band: {of: inside, reduce: mean, after: 600 s, unit: "%"}
+  voltage_misfit:
+    of: measured.voltage
+    minus: filter.voltage
+    reduce: rms
+    unit: mV
+    note: Hundreds of mV mean that `cell` is not the cell in the log. The default one is made up.
 
 cases:
   far_guess: {set: {soc_guess: 0.3}, expect: {soc_error: {below: 1 %}, within_band: {above: 95 %}}}
