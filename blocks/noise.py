@@ -34,6 +34,7 @@ class Sensor(Block):
     """
 
     elementwise = True
+    smoothed = {"resolution": 0.0}  # noqa: RUF012
     std: SameDifference = param(0.0, "of the white noise", at_least=0)
     bias: SameDifference = param(0.0)
     gain: float = param(1.0)

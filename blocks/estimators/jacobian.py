@@ -12,7 +12,7 @@ from ...graph.block.settings import read_difference, read_options
 from ...graph.block.variables import Variable
 from ...graph.errors import located, suggest
 from ...graph.files.data import place_of
-from .naming import by_name, state_vector
+from .naming import by_name, check_order, contents, state_vector
 
 NUDGE = 1e-5
 
@@ -64,6 +64,7 @@ class Jacobian(Block):
 
     def setup(self) -> None:
         variables, known = self.variables(), self.known()
+        check_order(self.wired["state"], contents(self.model, variables))
         self.model.use(variables, self.of)
         owners = [name for name, port in known.items() for _ in range(port.size or 1)]
         columns = []

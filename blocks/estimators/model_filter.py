@@ -74,7 +74,7 @@ class ModelFilter(Block):
             "output_stds": _suffixed(outputs, "_std"),
             "innovations": _suffixed(measured, "_innovation"),
             "innovation_stds": _suffixed(measured, "_innovation_std"),
-            "state": Port(size=width(estimates)),
+            "state": Port(size=width(estimates), names=contents(model, vector)),
         }
 
     def setup(self) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...graph import InputError, Model
+from ...graph import InputError, Model, Port
 from ...graph.block.settings import read_words
 from ...graph.block.variables import Variable
 from ...graph.files.data import Entries, place_of, same
@@ -58,3 +58,14 @@ def _refuse_filled_in(model: PlannedModel, name: str) -> None:
 def contents(model: Model, vector: Mapping[str, Variable]) -> tuple[str, ...]:
     """What each part of a state vector is, by its full name."""
     return tuple(model.short_names.get(name, name) for name in vector)
+
+
+def check_order(wire: Port, wanted: Sequence[str]) -> None:
+    """A filter's `state` says what it holds, and must start with what is wanted. Any other wire is trusted."""
+
+    def agree(theirs: str, ours: str) -> bool:  # One model may be the other inside a subsystem.
+        return theirs == ours or theirs.endswith(f".{ours}") or ours.endswith(f".{theirs}")
+
+    if wire.names and not all(map(agree, wire.names, wanted)):
+        cause = f"its state input holds {', '.join(wire.names)}, and it expects {', '.join(wanted)}."
+        raise InputError(cause, "Give it the filter's model, and name the same parameters in the same order.")

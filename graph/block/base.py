@@ -49,6 +49,9 @@ class Block(Part):
     goes_on_with: ClassVar[str] = "`hold: true`"
     """For a block that `ends`: the setting that lets a run go on past that."""
 
+    smoothed: ClassVar[Mapping[str, float]] = {}
+    """Values of live parameters under which it is linearised, where its own would make a staircase of it."""
+
     dt: float
     """The block's own step, in seconds."""
     time: float
@@ -77,6 +80,9 @@ class Block(Part):
 
     def looped(self, inputs: frozenset[str]) -> None:
         """Called after `setup` if an algebraic loop through this block solves for these of its inputs."""
+
+    def straighten(self) -> None:
+        """Called after `setup` if the block is to be linearised: each element of a state must then keep its meaning."""
 
     def ends(self) -> float | None:
         """The time at which this block runs out of data, if it does."""

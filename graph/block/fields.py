@@ -7,6 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 REQUIRED: Any = object()
+BARELY = 1e-30
+"""The least value of a parameter that must be above 0. Its square and its inverse are still floats."""
 
 
 @dataclass
@@ -26,7 +28,7 @@ class Field:
     @property
     def bounds(self) -> tuple[float, float]:
         """The closed range of allowed values."""
-        lower = self.at_least if self.above is None else self.above + 1e-30
+        lower = self.at_least if self.above is None else self.above + BARELY
         upper = self.at_most if self.below is None else math.nextafter(self.below, -math.inf)
         return -math.inf if lower is None else lower, math.inf if upper is None else upper
 

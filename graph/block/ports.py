@@ -41,6 +41,8 @@ class Port:
     size: int | None = 1
     kind: type = float
     default: float | None = None
+    names: tuple[str, ...] = ()
+    """What a vector holds, in order, where its block says."""
 
     def __str__(self) -> str:
         kind = self.kind.__name__ + ("" if self.size == 1 else f"[{self.size or 'n'}]")

@@ -164,8 +164,6 @@ def read_setting(value: Any, annotation: Annotation, field: Field, vectors: bool
         return None
     if kind is float or kind is int:
         if annotation.dimensions or (vectors and kind is float and isinstance(value, list | tuple | np.ndarray)):
-            if annotation.unit_text is not None and not isinstance(value, np.ndarray):
-                check_one_scale(read_quantities(value)[0])
             value = read_array(value, annotation.unit(), annotation.dimensions or 1)
         else:
             value = read_number(value, annotation.unit()) if kind is float else read_whole(value)

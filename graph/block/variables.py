@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from .base import Block
+from .fields import BARELY
 from .part import Part, Path, annotations, follow, parts_of
 from .ports import Port, Vector
 from .settings import Setting, element_of
@@ -54,7 +55,7 @@ class Variable:
         """Give it new values in `owner`, the object that its slots start from."""
         numbers = np.broadcast_to(np.asarray(values, dtype=float), self.size)
         if not np.all((self.lower <= numbers) & (numbers <= self.upper)):
-            lowest = 0 if self.lower == 1e-30 else self.lower
+            lowest = 0 if self.lower == BARELY else self.lower
             raise InputError(f"{numbers[0]:g} is out of range.", f"It lies between {lowest:g} and {self.upper:g}.")
         for slot in self.slots:
             holder, last = follow(owner, slot.path[:-1]), slot.path[-1]

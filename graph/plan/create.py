@@ -1,5 +1,6 @@
 """Making one block from its entry in a diagram."""
 
+import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -10,7 +11,16 @@ from ..block.base import Block
 from ..block.fields import REQUIRED
 from ..block.model import Model
 from ..block.part import annotations
-from ..block.settings import element_of, read_number, read_quantities, read_setting, read_words, shown, split_number
+from ..block.settings import (
+    check_one_scale,
+    element_of,
+    read_number,
+    read_quantities,
+    read_setting,
+    read_words,
+    shown,
+    split_number,
+)
 from ..block.stages import stages
 from ..block.units import Quantity, Replacement, parse_unit
 from ..block.variables import knobs
@@ -126,6 +136,8 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
             if is_generic and isinstance(value, Replacement):
                 value = Quantity(float(value), value.unit)
             setattr(block, name, read_setting(value, annotation, field, cls.elementwise))
+            if annotation.type is float and annotation.unit_text is not None and isinstance(value, list | tuple):
+                _tell_of_mixed_scales(value, f"{path}.{name}")
             if is_generic and value is not None:
                 block.written[name] = read_quantities(value)[0]
     # What is left may name a live number inside a parameter, such as a table's multiplier.
@@ -139,6 +151,13 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
                 mend = suggest(key, [*names, *live, *COMMON_KEYS[1:]], "Its keys")
                 raise InputError(f"{type_name} has no parameter {key!r}.", mend)
     problems.raise_any()
+
+
+def _tell_of_mixed_scales(values: Any, name: str) -> None:
+    try:
+        check_one_scale(read_quantities(values)[0])
+    except InputError as mixed:
+        logging.getLogger("battflow").warning(f"{name}: {mixed.cause} A unit applies only to the number before it.")
 
 
 def _place(settings: Entries, key: str) -> Place:

@@ -228,9 +228,10 @@ def _fit(feed: Feed, name: str, port: Port, node: Node | None) -> None:
 
 
 def _mend_for_unit(unit: Unit, port: Port, node: Node | None) -> str:
-    for name, other in node.inputs.items() if node else []:
-        if node and other.unit and other.unit.fits(unit) and not node.common:
-            return f"Did you mean {node.input_name(name)}?"
+    if node and not node.common:
+        for name, other in node.inputs.items():
+            if other.unit and other.unit.fits(unit):
+                return f"Did you mean {node.input_name(name)}?"
     if port.kind is bool:
         return "Make it true or false with a Compare."
     return f"If that is meant, put a Gain in {(port.unit or ONE) / unit} between them."

@@ -23,7 +23,7 @@ class Terminal(Block):
 
     def ports(self, wired: Wired) -> Ports:
         unit = self.declared.unit
-        return {"u": Port(unit, default=self.declared.default), "y": Port(unit)}
+        return {"u": Port(unit, default=self.declared.default), "y": Port(unit, names=wired["u"].names)}
 
     @output
     def y(self, u: Same) -> Same:
@@ -203,4 +203,6 @@ class Feed:
     @property
     def type(self) -> Port:
         port = self.signal.type
-        return Port(port.unit, port.size if self.index is None else 1, port.kind)
+        if self.index is not None:
+            return Port(port.unit, 1, port.kind)
+        return Port(port.unit, port.size, port.kind, names=port.names)

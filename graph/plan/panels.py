@@ -155,8 +155,8 @@ def _read_show(options: Mapping[str, Any], signals: list[Feed]) -> str:
     show = options.get("show", "profiles" if "at" in options else "")
     if "show" in options and show not in WAYS_TO_SHOW:
         raise InputError(f"a plot cannot be shown as {shown(show)}.", suggest(show, WAYS_TO_SHOW))
-    for feed in signals if show in ("map", "profiles") else []:
-        if feed.type.size == 1:
+    for feed in signals:
+        if show in ("map", "profiles") and feed.type.size == 1:
             raise InputError(f"{feed.name} is a single number, so it has no profile.", "Plot a vector, or use lines.")
     return show
 
@@ -171,8 +171,8 @@ def _read_space(value: Any, signals: list[Feed]) -> Space:
     positions = read_array(written, unit)
     if len(positions) < 2 or not (np.isfinite(positions).all() and (np.diff(positions) > 0).all()):
         raise InputError("the positions must rise.", "Write over: {label: radius, from: 0, to: 5 um}.")
-    for feed in signals if "positions" in options else []:
-        if feed.type.size != len(positions):
+    for feed in signals:
+        if "positions" in options and feed.type.size != len(positions):
             cause = f"{feed.name} has {feed.type.size} elements, and there are {len(positions)} positions."
             raise InputError(cause, "Give one for each, or give from: and to:.")
     return Space(label, unit, tuple(positions.tolist()))

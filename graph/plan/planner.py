@@ -95,8 +95,6 @@ def open_diagram(written: Spec, settings: Mapping[str, Any], case: str | None, c
     """The start of a plan: its settings applied, and its blocks made but not yet wired."""
     problems = context.problems
     spec, given = apply_case(check_outline(written, problems), case)
-    if not isinstance(settings, Mapping):
-        raise InputError("the settings should be a mapping.", 'Write set={"name": value}.')
     for key, value in settings.items():
         given.pop(key, None)  # So that it is applied after all that the case sets.
         given.put(str(key), value, Place(label=f"set {key}"))

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..block.fields import BARELY
 from ..block.ports import Vector
 from ..block.settings import read_flag, read_number, read_options, read_quantity
 from ..block.units import Unit
@@ -210,7 +211,7 @@ class _Search:
         from scipy.optimize import differential_evolution
 
         for name, bounds in zip(self.tuned, self.bounds.T, strict=True):
-            if not np.isfinite(bounds).all() or self.tuned[name].parameter.lower == 1e-30:
+            if not np.isfinite(bounds).all() or self.tuned[name].parameter.lower == BARELY:
                 raise InputError(f"evolution searches between bounds, and {name} lacks one.", "Give lower and upper.")
         # A whole generation is judged at once, so the answer does not depend on the number of jobs.
         options: dict[str, Any] = {"seed": seed, "updating": "deferred", "workers": pool.map, "polish": False}

@@ -114,7 +114,7 @@ def _straighten(nodes: list[Node]) -> None:
         raise InputError(f"the linear model would have {total:,} states, and the most is {MAX_STATES:,}.", mend)
     for node in nodes:
         for block in node.copies:
-            getattr(block, "straighten", list)()
+            block.straighten()
         if node.feeds and (name := _index_beside_array(node)):
             log.warning("%s.%s is not a float, so it is held. If it is an index, the model is wrong.", node.path, name)
 
@@ -130,7 +130,7 @@ def _index_beside_array(node: Node) -> str | None:
 def _smooth(simulation: Simulation, nodes: list[Node]) -> None:
     """Take a staircase, such as a sensor's, as the line that it follows."""
     for node in nodes:
-        for name, value in getattr(node.block, "smoothed", {}).items():
+        for name, value in node.block.smoothed.items():
             if name in node.feeds:
                 log.warning("a wire drives %s.%s, so the block's steps may show as a gain of 0.", node.path, name)
             else:

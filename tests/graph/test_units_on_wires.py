@@ -136,9 +136,9 @@ def test_arithmetic_that_is_plain_goes_through(text, value):
     assert result["a.y"][0] == pytest.approx(value)
 
 
-def test_ambiguous_numbers_are_refused():
-    with pytest.raises(InputError, match="800 mA has a unit, and 500 beside it has none"):
-        run({"t": {"type": "Table", "times": [0, 1, 2], "values": [0, 500, "800 mA"]}}, [])
+def test_ambiguous_numbers_do_not_pass_in_silence(caplog):
+    run({"t": {"type": "Table", "times": [0, 1, 2], "values": [0, 500, "800 mA"]}}, [])
+    assert "t.values: 800 mA has a unit, and 500 beside it has none" in caplog.text
     with pytest.raises(InputError, match="unit of the block's input is not known"):
         run(constants(a=1) | {"q": {"type": "Integrator", "initial": "2 Ah"}}, ["a -> q"])
 

@@ -1,5 +1,6 @@
 """State of power: how hard a cell may be discharged or charged."""
 
+import logging
 import math
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
@@ -26,6 +27,7 @@ from ....graph.block.matrices import copy
 from ....graph.block.ports import width
 from ....graph.block.units import parse_unit
 from ....graph.errors import suggest
+from ..naming import check_order, contents
 from .tunable import Tunable
 
 CURRENT, VOLTAGE, SOC, PEAK = 0, 1, 2, 3
@@ -66,7 +68,9 @@ class StateOfPower(Tunable):
         "discharge_power (W), discharge_current (A), discharge_limit, and the same for charge",
     )
     estimate: Any = param(None, "the model's parameters that `state` or `theta` holds: a list, or the filter's mapping")
-    horizon: Seconds = param(10.0, "how long the current must last; 0 for this instant", at_least=0, at_most=1e6)
+    horizon: Seconds = param(
+        10.0, "how long the current must last; 0 for this instant", at_least=0, at_most=1e6, live=True
+    )
     min_voltage: Volts = param(live=True)
     max_voltage: Volts = param(live=True)
     min_current: Amperes = param(-math.inf, "the strongest charge", at_most=0, live=True)
@@ -101,6 +105,11 @@ class StateOfPower(Tunable):
             names = ", ".join(self.variables())
             cause = f"its state input has {self.wired.size('state')} numbers, and it expects {len(self.own)}: {names}."
             raise InputError(cause, "Give it the same model: and estimate: as the filter.")
+        check_order(self.wired["state"], contents(self.model, self.variables()))
+        if (beyond := -self.horizon % self.dt) > max(0.05 * self.horizon, 1e-9 * self.dt) and beyond < 0.999 * self.dt:
+            logging.getLogger("battflow").warning(
+                f"A horizon of {self.horizon:g} s becomes {self.horizon + beyond:g} s, a whole number of steps."
+            )
         if "current" not in self.wired and (self.form == "one_step" or not self.is_told):
             mend = "Wire the cell's current to it" + ("." if self.form == "one_step" else ", or a filter's state.")
             raise InputError("it cannot follow the cell.", mend)

@@ -8,6 +8,7 @@ from ....graph import InputError, Matrix, Port, Ports, Seconds, Vector, Wired, o
 from ....graph.block.matrices import copy
 from ....graph.block.ports import width
 from ....graph.errors import suggest
+from ..naming import check_order
 from .tunable import Tunable
 
 
@@ -52,6 +53,7 @@ class ReplayCost(Tunable):
         if self.is_told and self.wired.size("state") < self.state_count:
             cause = f"its state input has {self.wired.size('state')} numbers, and the model has {self.state_count}."
             raise InputError(cause, "Give it the same model: as the filter.")
+        check_order(self.wired["state"], list(self.model.states))
         if not 0.5 < self.window / self.dt <= 1e6:
             raise InputError("its window must hold from one step to a million.", "Change window or dt.")
         rows, outputs = round(self.window / self.dt), width({name: self.model.outputs[name] for name in self.measure})

@@ -106,6 +106,15 @@ def test_it_warns_of_what_has_no_linear_model(kind, settings, words, caplog):
     assert words in caplog.text
 
 
+def test_a_quantised_sensor_keeps_its_gain():
+    d = Diagram(dt=1, duration=9, inputs=["r"], outputs={"y": "sensor"}).add("e", "Sum", signs="+-")
+    d.add("plant", "Integrator").add("sensor", "Sensor", gain=0.5, resolution=0.01)
+    model = d.wire("r -> e.u1", "e -> plant -> sensor -> e.u2").linearize(at=3, given={"r": 1}, engine="python")
+    assert_allclose(model.markov(4).ravel(), [0, 0.5, 0.25, 0.125], atol=1e-8)
+    # The sensor's wander is a pole at z = 1 that r does not reach.
+    assert_allclose(model.frequency_response([0]), 1, rtol=1e-6)
+
+
 def test_the_gain_of_an_integrator_at_rest_is_infinite():
     d = Diagram(dt=1, inputs=["u"], outputs=["y"]).add("i", "Integrator").wire("u -> i -> y")
     assert_allclose(abs(d.linearize(engine="python").frequency_response([0, 0.5])).ravel(), [np.inf, 0.5])
