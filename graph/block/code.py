@@ -67,11 +67,36 @@ def outside_values(function: FunctionType) -> dict[str, Any]:
     return {name: getattr(value, "compiled_as", value) for name, value in found.items()}
 
 
-def method_of(cls: type, name: str) -> FunctionType | None:
+def unwrapped(value: Any) -> Any:
+    """The Python function inside one that numba's `njit` or `vectorize` has wrapped. Any other value is itself."""
+    if str(type(value).__module__).startswith("numba."):
+        return getattr(getattr(value, "_dispatcher", value), "py_func", value)
+    return value
+
+
+def method_of(cls: Any, name: str) -> FunctionType | None:
     """The function behind a method or a property."""
     member = getattr(cls, name, None)
     member = member.fget if isinstance(member, property) else member
     return member if isinstance(member, FunctionType) else None
+
+
+@lru_cache(maxsize=4096)
+def _asked_of_super(code: CodeType) -> tuple[str, ...]:
+    """Each `name` in a `super().name`."""
+    loads = ("LOAD_GLOBAL", "LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR")
+    steps = [step for inner in code_objects(code) for step in dis.get_instructions(inner) if step.opname in loads]
+    after = [steps[index:] for index, step in enumerate(steps) if step.argval == "super"]
+    return tuple(next((step.argval for step in rest if step.opname != "LOAD_GLOBAL"), "") for rest in after)
+
+
+def _inherited(function: FunctionType, classes: list[type]) -> list[FunctionType | None]:
+    """The methods that a function calls through `super()`, when it runs as a method of one of `classes`."""
+    if "__class__" not in function.__code__.co_freevars or not function.__closure__:
+        return []
+    owner = function.__closure__[function.__code__.co_freevars.index("__class__")].cell_contents
+    heirs = [cls for cls in classes if issubclass(cls, owner)]
+    return [method_of(super(owner, cls), name) for cls in heirs for name in _asked_of_super(function.__code__)]
 
 
 @dataclass(frozen=True)
@@ -83,15 +108,18 @@ class Reach:
 
 
 def reach(starts: Iterable[FunctionType], classes: Iterable[type]) -> Reach:
-    """Follow calls from `starts` into plain functions, and into methods of `classes` by name."""
+    """Follow calls from `starts` into plain functions, and into methods of `classes` and their bases by name."""
     classes = list(classes)
     functions = list(dict.fromkeys(starts))
     attributes: set[str] = set()
     for function in functions:  # The list grows as calls are found.
         new = sorted(attributes_in(function) - attributes)
         attributes.update(new)
-        called = [getattr(value, "py_func", value) for value in outside_values(function).values()]
+        called = [unwrapped(value) for value in outside_values(function).values()]
+        bases = [value for value in called if any(value is base for cls in classes for base in cls.__mro__)]
+        called += [method_of(base, name) for base in bases for name in sorted(attributes_in(function))]
         called += [method_of(cls, name) for name in new for cls in classes]
+        called += _inherited(function, classes)
         for other in called:
             if isinstance(other, FunctionType) and is_own(other) and other not in functions:
                 functions.append(other)

@@ -40,6 +40,18 @@ class Part:
         return part
 
 
+class _Whole:
+    """Keeps a field that is declared an int or a bool to that type, as it is when compiled."""
+
+    def __init__(self, name: str, kind: type) -> None:
+        self.name, self.kind = name, kind
+
+    def __set__(self, part: object, value: Any) -> None:
+        if (whole := self.kind(value)) != value:
+            raise TypeError(f"self.{self.name} is declared as {self.kind.__name__}, and cannot hold {value}")
+        part.__dict__[self.name] = whole
+
+
 def _is_scalar(cls: type[Part], name: str) -> bool:
     annotation = annotations(cls)[name]
     return annotation.type in (float, int, bool) and not annotation.dimensions
@@ -56,6 +68,8 @@ def annotations(cls: type[Part]) -> dict[str, Annotation]:
             found[name] = Annotation.of(np.ndarray if is_array else kind)
         if field.role in ("state", "scratch") and found[name].dimensions:
             setattr(cls, name, OwnCopy(name))
+        elif field.role in ("state", "scratch") and found[name].type in (int, bool):
+            setattr(cls, name, _Whole(name, found[name].type))
     return found
 
 

@@ -1,16 +1,41 @@
 """Writing a schedule as straight-line Python: its calls, its loops and its resets."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..block.part import follow
-from ..block.ports import Annotation, Bundle, width
+from ..block.ports import Annotation, Bundle, Port, width
 from ..block.variables import Slot, state_slots
+from ..plan.library import is_ours
 from ..plan.network import Feed, Node, Signal
 from ..plan.schedule import Call, Loop, Schedule
 from .loops import LoopSolver
-from .source import Mark, Writer, scaled
+from .source import Mark, Writer, position_in, scaled
+
+
+class Solving(NamedTuple):
+    """The loop that a call is part of, and the attribute that holds its solver."""
+
+    loop: Loop
+    solver: str
+
+
+def _index(node: Node) -> str:
+    """What counts along a node's wires: `i` over the copies of an elementwise block, or else `j` within one call."""
+    return "i" if node.block.elementwise else "j"
+
+
+def _per_call(node: Node, port: Port) -> int:
+    """How many of a port's numbers one call takes or gives."""
+    return 1 if node.block.elementwise else port.size or 1
+
+
+def _untorn(calls: list[Call], loop: Loop, order: Schedule) -> list[Signal]:
+    """The wires that these calls of a loop set."""
+    return [signal for call in calls for signal in call.gives if signal in order.signals and signal not in loop.tears]
 
 
 class CallWriter(Writer):
@@ -23,7 +48,7 @@ class CallWriter(Writer):
                 self.call(item, order)
             yield
 
-    def call(self, call: Call, order: Schedule, loop: tuple[Loop, str] | None = None) -> None:
+    def call(self, call: Call, order: Schedule, solving: Solving | None = None) -> None:
         node = call.node
         if node.is_inlet:
             return
@@ -31,19 +56,46 @@ class CallWriter(Writer):
             feed, knob = node.feeds[call.name], node.knobs()[call.name].under(node.path)
             self.transfer([knob], lambda place, at: f"{place} = {self.element(feed, at)}")
             return
-        conditions = [f"{self.element(feed)} != 0" for feed in call.enables]
-        if node.every > 1:
-            conditions.insert(0, f"self.k % self.{self._period(node.every)} == 0")
         with (
-            self.inside(f"if {' and '.join(conditions)}:" if conditions else ""),
+            self.inside(self._if_running(call)),
             self.inside(f"for i in range({node.width}):" if node.width > 1 else ""),
         ):
             expression = self._expression(call)
             if call.gives:
-                self._store(call, expression, order, loop)
+                self._store(call, expression, order, solving)
                 return
             self.mark(Mark(node, row_is_kept=call.kind in ("done", "update")))
-            self.line(*([f"if {expression}:", "    self.finished = True"] if call.kind == "done" else [expression]))
+            if call.kind == "done":
+                self.line(f"if {expression}:", "    self.finished = True")
+            else:
+                self.line(expression if is_ours(call.stage.function) else f"require_none({expression})")
+
+    def _if_running(self, call: Call) -> str:
+        """The `if` that skips a call between its block's ticks and while it is disabled, where it needs one."""
+        conditions = [f"{self.element(feed)} != 0" for feed in call.enables]
+        if call.node.every > 1:
+            conditions.insert(0, f"self.k % self.{self._period(call.node.every)} == 0")
+        return f"if {' and '.join(conditions)}:" if conditions else ""
+
+    def _check_ranges(self, call: Call) -> None:
+        """Stop the run if a wire has put a parameter that this call reads out of its range."""
+        if not self.guarded or self.nudges:  # A model and a linearisation try values on both sides of a bound.
+            return
+        node = call.node
+        for drive in (before for before in call.prerequisites if before.drives and before not in self.ranges_checked):
+            self.ranges_checked.add(drive)
+            knob, value = node.knobs()[drive.name], self.element(node.feeds[drive.name])
+            tests = [f"{value} < {float(knob.lower)!r}"] if knob.lower > -math.inf else []
+            tests += [f"{value} > {float(knob.upper)!r}"] if knob.upper < math.inf else []
+            if tests:
+                with (
+                    self.inside(self._if_running(call)),
+                    self.inside(f"for j in range({knob.size}):" if knob.size > 1 else ""),
+                    self.inside(f"if {' or '.join(tests)}:"),
+                ):
+                    self.mark(Mark(node, driven=drive.name, row_is_kept=call.kind in ("done", "update")))
+                    self.attributes["stray"] = 0.0
+                    self.line(f"self.stray = {value}", "raise OutOfRange")
 
     def _period(self, every: int) -> str:
         if every not in self.periods:
@@ -65,86 +117,96 @@ class CallWriter(Writer):
         else:  # The value that a constraint is trying.
             ports = node.results[name]
             feeds = [Feed(Signal(node, port)) for port in ports]
-        index = "i" if node.block.elementwise else "j"
         values = [
-            self.element(feed, index) if feed else f"self.{self.attribute(f'{node.name}_{key}', port.default)}"
+            self.element(feed, _index(node)) if feed else f"self.{self.attribute(f'{node.name}_{key}', port.default)}"
             for (key, port), feed in zip(ports.items(), feeds, strict=True)
         ]
         if not note.dimensions:
             return {float: "{}", int: "int({})", bool: "{} != 0"}[note.type].format(values[0])
-        if len(feeds) == 1 and feeds[0] and values[0] == f"{self.wire(feeds[0].signal)}[j]":
-            return self.wire(feeds[0].signal)
-        sizes = [1 if node.block.elementwise else port.size or 1 for port in ports.values()]
+        # The library reads a wire where it lies. A user's block gets a copy, since it may write into its argument.
+        only = feeds[0] if len(feeds) == 1 and not node.block.elementwise else None
+        if only and only.type.size != 1 and (only.factor, only.shift) == (1, 0) and is_ours(type(node.block)):
+            return self.wire(only.signal)
+        sizes = [_per_call(node, port) for port in ports.values()]
         vector, offset = f"self.{self.attribute(f'{node.name}_{name}', np.zeros(sum(sizes)))}", 0
         for size, value in zip(sizes, values, strict=True):
             offset = self.each(size, offset, lambda at, v=value: f"{vector}[{at}] = {v}")
         return vector
 
-    def _store(self, call: Call, expression: str, order: Schedule, loop: tuple[Loop, str] | None) -> None:
+    def _store(self, call: Call, expression: str, order: Schedule, solving: Solving | None) -> None:
         """Put a call's results on their wires or, for the torn wires of a loop, into its residual."""
         node, stage = call.node, call.stage
-        guard = "" if node.is_terminal else "finite" if self.guarded and not loop else "real"
         wanted = [signal for signal in call.gives if signal in order.signals]
         if stage.returns_tuple or next(iter(stage.results.values())).dimensions:
             self.mark(Mark(node, wanted[0]))
             self.line(f"{(result := self.name('result'))} = {expression}")
             expression = result
-        for position, (name, note) in enumerate(stage.results.items()):
-            value = f"{expression}[{position}]" if stage.returns_tuple else expression
+        for place, (name, note) in enumerate(stage.results.items()):
+            value = f"{expression}[{place}]" if stage.returns_tuple else expression
             ports: Bundle = {name: node.outputs[name]} if stage.returns_tuple else node.results[stage.name]
             if note.dimensions:
                 self.line(f"require_size({value}, {len(ports) if node.block.elementwise else width(ports)})")
             offset = 0
             for key, port in ports.items():
-                signal, size = Signal(node, key), 1 if node.block.elementwise else port.size or 1
+                signal = Signal(node, key)
                 if signal in wanted:
-                    if not node.is_terminal:
-                        self.mark(Mark(node, signal))
-                    number = f"{guard}({value}[{{}}])" if note.dimensions else f"{guard}({value})" if guard else value
-                    statement = self._assignment(signal, number, loop, stage.kind == "constraint")
-                    self.each(size, offset, statement.format)
-                offset += size
+                    element = f"{value}[{position_in(_per_call(node, port), offset)}]" if note.dimensions else value
+                    self._put(call, signal, element, solving)
+                offset += _per_call(node, port)
 
-    def _assignment(self, signal: Signal, number: str, loop: tuple[Loop, str] | None, is_residual: bool) -> str:
-        node = signal.node
-        index = "i" if node.block.elementwise else "j"
+    def _put(self, call: Call, signal: Signal, number: str, solving: Solving | None) -> None:
+        if not call.node.is_terminal:  # What passes through one of those has been checked already.
+            self.mark(Mark(call.node, signal))
+            number = f"finite({number})" if self.guarded and not solving else f"real({number})"
+        self.each(_per_call(call.node, signal.type), 0, lambda _: self._assignment(call, signal, number, solving))
+
+    def _assignment(self, call: Call, signal: Signal, number: str, solving: Solving | None) -> str:
+        index = _index(call.node)
         wire = self.element(Feed(signal), index)
-        number = scaled(number, *node.rescaled.get(signal.port, (1.0, 0.0)))
+        number = scaled(number, *call.node.rescaled.get(signal.port, (1.0, 0.0)))
         if signal in self.nudges:
             number = f"{number} + self.{self.nudges[signal]}[{0 if signal.type.size == 1 else index}]"
-        if not loop or signal not in loop[0].tears:
+        if not solving or signal not in solving.loop.tears:
             return f"{wire} = {number}"
-        tears, solver = loop[0].tears, loop[1]
+        tears = solving.loop.tears
         offset = sum(tear.type.size or 1 for tear in tears[: tears.index(signal)])
         at = offset if signal.type.size == 1 else f"{offset} + {index}"
-        return f"self.{solver}.residual[{at}] = {number}" + ("" if is_residual else f" - {wire}")
+        residual = number if call.kind == "constraint" else f"{number} - {wire}"
+        return f"self.{solving.solver}.residual[{at}] = {residual}"
 
     def _loop(self, loop: Loop, order: Schedule) -> None:
         constraints = {signal for call in loop.calls if call.kind == "constraint" for signal in call.gives}
         guess = [np.resize(tear.node.guesses.get(tear.port, 0.0), tear.type.size or 1) for tear in loop.tears]
         is_wire = [np.full(tear.type.size or 1, float(tear not in constraints)) for tear in loop.tears]
-        solver = LoopSolver(len(self.loops), np.concatenate(guess), np.concatenate(is_wire))
-        name = self.attribute("solver", solver)
-        self.loops.append(self.name("loop"))
-        answer = self.attribute("answer", solver.guess.copy())
-        with self.method(f"{self.loops[-1]}(self)"):
-            self.scatter(loop.tears, f"self.{name}.guess[{{}}]")
-            if any(call.enables or call.node.every > 1 for call in loop.calls):
-                # A torn wire whose block does not run in this step holds its last value.
-                with self.inside(f"for j in range({len(solver.guess)}):"):
-                    self.line(f"self.{name}.residual[j] = self.{answer}[j] - self.{name}.guess[j]")
-            for call in loop.calls:
-                self.call(call, order, (loop, name))
+        name = self.attribute("solver", LoopSolver(len(self.loops), np.concatenate(guess), np.concatenate(is_wire)))
+        self._pass_round(Solving(loop, name), order)
+        with self.inside(f"if not self.{name}.solve(self):"):
+            self.mark(Mark(loop=loop, solver=name))
+            self.line("raise LoopFailed" if self.guarded else "self.unsolved = True")
         if self.guarded:
-            with self.inside(f"if not self.{name}.solve(self):"):
-                self.mark(Mark(loop=loop, solver=name))
-                self.line("raise LoopFailed")
-            for signal in (s for call in loop.calls for s in call.gives if s in order.signals and s not in loop.tears):
+            for signal in _untorn(loop.calls, loop, order):
                 self.mark(Mark(signal.node, signal))
                 self.each(signal.type.size, 0, lambda _, s=signal: f"finite({self.element(Feed(s))})")
-        else:
-            self.line(f"self.{name}.solve(self)")
-        self.gather(loop.tears, f"self.{answer}[{{}}]")
+
+    def _pass_round(self, solving: Solving, order: Schedule) -> None:
+        """Write the method that goes once round a loop. A block that does not run holds the last step's outputs."""
+        loop, solver = solving.loop, f"self.{solving.solver}"
+        inside = {signal for call in loop.calls for signal in call.gives}
+        # These blocks may run at one guess and not at the next.
+        switched = [call for call in loop.calls if any(feed.signal in inside for feed in call.enables)]
+        held, place = _untorn(switched, loop, order), ""
+        if held:
+            place = f"self.{self.attribute('held', np.zeros(sum(signal.type.size or 1 for signal in held)))}[{{}}]"
+            self.gather(held, place)
+        self.loops.append(self.name("loop"))
+        with self.method(f"{self.loops[-1]}(self)"):
+            self.scatter(loop.tears, f"{solver}.guess[{{}}]")
+            self.scatter(held, place)
+            if any(map(self._if_running, loop.calls)):
+                with self.inside(f"for j in range(len({solver}.guess)):"):
+                    self.line(f"{solver}.residual[j] = {solver}.answer[j] - {solver}.guess[j]")
+            for call in loop.calls:
+                self.call(call, order, solving)
 
     def closing(self, order: Schedule) -> Iterator[None]:
         """Write the calls that end a step, and then the resets, which overrule them."""

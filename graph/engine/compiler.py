@@ -4,7 +4,6 @@ import gc
 import pickle
 import re
 import threading
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -62,8 +61,7 @@ def _compile(layout: Layout) -> CompileResult:
     collects = gc.isenabled()
     gc.disable()  # Compiling makes millions of objects, and searching them for cycles takes a sixth of its time.
     try:
-        with warnings.catch_warnings(action="ignore"):
-            function: Any = numba.njit(_SIGNATURE, **options)(enter)
+        function: Any = numba.njit(_SIGNATURE, **options)(enter)
     except Exception as error:  # numba fails in many ways on Python that it does not know.
         raise CannotCompile(*_explain(error, layout)) from error
     finally:

@@ -2,15 +2,20 @@
 
 import hashlib
 import sys
+import uuid
 from collections.abc import Iterable
+from enum import Enum
 from functools import cache, lru_cache
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from ..block.code import outside_values
+from ..block.code import outside_values, unwrapped
+
+_SHOWN_IN_FULL = (int, float, complex, str, bytes, type(None), type(...), slice, range, np.number, np.bool_, np.dtype)
+_strangers: dict[int, tuple[Any, str]] = {}
 
 
 def digest(*parts: Any) -> str:
@@ -31,6 +36,10 @@ def digest_of_functions(functions: Iterable[FunctionType]) -> str:
     )
 
 
+def digest_of_value(value: Any) -> str:
+    return digest(_value(value))
+
+
 @lru_cache(maxsize=4096)
 def _code(code: CodeType) -> str:
     return digest(code.co_code, code.co_names, code.co_varnames, code.co_argcount, _value(code.co_consts))
@@ -41,19 +50,39 @@ def _name(thing: Any) -> str:
 
 
 def _value(value: Any) -> Any:
-    value = getattr(value, "py_func", value)
+    """Plain data that differs between any two values that would compile differently."""
+    if isinstance(value, Enum):
+        return _value(type(value)), value.name
+    if isinstance(value, _SHOWN_IN_FULL):
+        return type(value).__name__, repr(value)
     if isinstance(value, CodeType):
         return _code(value)
     if isinstance(value, ModuleType):
         return value.__name__
     if isinstance(value, FunctionType):
         return _name(value), _code(value.__code__)
-    if isinstance(value, type):
-        return _name(value), getattr(value, "_fields", None), getattr(value, "_field_defaults", None)
+    if isinstance(value, type) and issubclass(value, Enum):
+        return _name(value), [(name, _value(member.value)) for name, member in value.__members__.items()]
+    if isinstance(value, type) and not hasattr(value, "class_type"):  # A jitclass has that, and code of its own.
+        return _name(value), getattr(value, "_fields", None), _value(getattr(value, "_field_defaults", None))
     if isinstance(value, np.ndarray):
-        return value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).hexdigest()
+        return value.shape, str(value.dtype), hashlib.sha256(value.tobytes()).hexdigest()
     if isinstance(value, dict):
         return [(key, _value(item)) for key, item in value.items()]
     if isinstance(value, frozenset):
         return sorted(map(repr, value))
-    return [_value(item) for item in value] if isinstance(value, tuple) else repr(value)
+    if isinstance(value, tuple):
+        return getattr(value, "_fields", None), [_value(item) for item in value]
+    return _other(value)
+
+
+def _other(value: Any) -> Any:
+    if (function := unwrapped(value)) is not value:
+        is_typed = getattr(value, "_frozen", False) or not getattr(value, "_can_compile", True)
+        signatures = (getattr(value, "types", None) or value.signatures) if is_typed else None
+        return _value(function), repr(signatures), repr(getattr(value, "targetoptions", None))
+    module = str(getattr(value, "__module__", ""))
+    if isinstance(value, BuiltinFunctionType | np.ufunc) or (callable(value) and module.startswith("numpy")):
+        return module, getattr(value, "__name__", None) or repr(value)
+    # We cannot see inside it, so it equals only itself, and no other process finds its code in the cache.
+    return _strangers.setdefault(id(value), (value, uuid.uuid4().hex))[1]

@@ -7,15 +7,19 @@ import numba
 
 from ..block.code import is_own, outside_values, reach
 from ..plan.library import is_ours
-from .fingerprint import digest_of_functions
+from .fingerprint import digest, digest_of_functions
 from .pipeline import PieceCompiler, UsersCompiler
 
 _dispatchers: dict[str, Any] = {}
 
 
-def compiled(function: FunctionType) -> Any:
-    """A numba function for the same code. It is compiled when other compiled code first calls it."""
-    key = digest_of_functions(reach([function], []).functions)
+def compiled(function: FunctionType, checked: bool = False) -> Any:
+    """A numba function for the same code. It is compiled when other compiled code first calls it.
+
+    Indices are `checked` in a user's function, and in every function that it hands its arrays to.
+    """
+    checked = checked or not is_ours(function)
+    key = digest(digest_of_functions(reach([function], []).functions), checked)
     if key in _dispatchers:
         return _dispatchers[key]
     # The twin has the same bytecode, and globals of its own in which each helper is compiled too.
@@ -27,13 +31,13 @@ def compiled(function: FunctionType) -> Any:
     if is_ours(function):
         # Only generated code can be handed an array that a user's block allocated.
         setattr(twin, "counts_references", function.__module__ == "battflow.generated")  # noqa: B010
-        options |= {"pipeline_class": PieceCompiler, "boundscheck": False}
+        options |= {"pipeline_class": PieceCompiler, "boundscheck": checked}
     else:
         options |= {"pipeline_class": UsersCompiler, "boundscheck": True}
     _dispatchers[key] = numba.njit(**options)(twin)
     for name, value in outside_values(function).items():
         if is_own(value):
-            value = ModuleType(value.__name__) if isinstance(value, ModuleType) else compiled(value)
+            value = ModuleType(value.__name__) if isinstance(value, ModuleType) else compiled(value, checked)
         module, _, attribute = name.rpartition(".")
         if module:
             setattr(names[module], attribute, value)

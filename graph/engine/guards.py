@@ -24,6 +24,8 @@ def _as_float(value: Any) -> float:
 @compiled_as(_as_float)
 def real(value: Any) -> float:
     """A block's result as a float. In Python (-1) ** 0.5 is complex, where compiled code gives a NaN."""
+    if value is None:
+        raise TypeError("its output returns nothing")
     return math.nan if isinstance(value, complex) else float(value)
 
 
@@ -38,6 +40,16 @@ def finite(value: Any) -> float:
     if type(value) is float and -math.inf < value < math.inf:
         return value
     return _finite(real(value))
+
+
+def require_none(result: Any) -> None:
+    if result is not None:
+        raise TypeError("only an output or `done` returns a value; to change a state, assign it to self")
+
+
+def require_room(vector: Vector, size: int) -> None:
+    if len(vector) < size:
+        raise IndexError("a vector that is given to the model is too short")
 
 
 def require_size(vector: Vector, size: int) -> None:

@@ -50,7 +50,9 @@ def _type_of(member: Member, context: Any) -> Any:
     if member.kind == "constant":
         return context.resolve_value_type(member.constant)
     number = _TYPES[member.dtype]
-    return number if member.kind == "number" else types.Array(number, len(member.shape), "C")
+    if member.kind == "number":
+        return number
+    return types.Array(number, len(member.shape), "C", readonly=member.kind == "table")
 
 
 @templates.infer_getattr
@@ -136,7 +138,7 @@ def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) 
     (instance, given), (base, value) = signature.args, arguments
     member = instance.layout.members[name]
     if member.kind != "number":
-        raise errors.TypingError(f"self.{name} is replaced as a whole; write into it, as in self.{name}[:] = ...")
+        raise errors.TypingError(f"self.{name} is not a number, and cannot be replaced")
     kind = _TYPES[member.dtype]
     context.pack_value(
         builder, kind, context.cast(builder, value, given, kind), _address(context, builder, base, member)

@@ -17,7 +17,7 @@ from ..block.part import Part, annotations, role_of
 from ..block.settings import element_of
 from ..block.stages import stages
 from ..plan.revise import Restructured
-from .fingerprint import digest, digest_of_engine, digest_of_functions
+from .fingerprint import digest, digest_of_engine, digest_of_functions, digest_of_value
 from .source import Program
 
 _NUMBERS = {float: "float64", int: "int64", bool: "bool"}
@@ -37,7 +37,8 @@ class Member:
     dtype: str = "float64"
     shape: tuple[int, ...] = ()
     layout: "Layout | None" = None
-    constant: Any = None
+    constant: Any = field(default=None, compare=False, repr=False)
+    constant_digest: str = ""
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,8 @@ class _Constant:
 
 def _member(part: Part, name: str, value: Any, offset: int, names: frozenset[str] | None, code: str) -> Member | None:
     if isinstance(value, _Constant | str | tuple | None):
-        return Member("constant", offset, 0, constant=value.value if isinstance(value, _Constant) else value)
+        constant = value.value if isinstance(value, _Constant) else value
+        return Member("constant", offset, 0, constant=constant, constant_digest=digest_of_value(constant))
     if isinstance(value, float | int | np.number | np.bool_):
         note = None if isinstance(part, Program) else annotations(type(part)).get(name)
         kind = note.type if note and note.type in _NUMBERS else type(np.asarray(value).item())
@@ -178,7 +180,7 @@ def pack(part: Any, layout: Layout, memory: np.ndarray, names: Iterable[str]) ->
                 for name, own in inner.members.items():
                     write(getattr(item, name, None), own, start + index * inner.words + own.offset)
         elif member.kind == "constant":
-            if value != member.constant:
+            if value is not member.constant and digest_of_value(value) != member.constant_digest:
                 raise Restructured
         else:
             array = np.ascontiguousarray(value)

@@ -15,6 +15,7 @@ from .guards import is_arithmetic
 TOLERANCE = 1e-13
 ROUNDING = 1e-10  # Below this, a step that does not help has met rounding error.
 ROUGH = 1e-7  # The most that is accepted from blocks whose own arithmetic is noisier than that.
+PROBE = 1e-5  # How far from an answer in doubt we look, to see the residual grow.
 ITERATIONS = 100
 OTHER_STARTS = (1.0, -1.0, 0.1, 10.0, -10.0, 1000.0, -1000.0)
 
@@ -43,6 +44,10 @@ class LoopSolver(Part):
 
     A wire's residual is what comes back minus what was guessed; a constraint gives its own. The last
     pass is always at the answer.
+
+    A short Newton step alone proves nothing: the slope behind it may be out of date, or have been
+    measured across a jump. So an answer also needs a residual that `is_negligible`, or a look at its
+    surroundings in `is_root`.
     """
 
     def __init__(self, number: int, guess: Vector, is_wire: Vector) -> None:
@@ -52,54 +57,109 @@ class LoopSolver(Part):
         self.step, self.next_step, self.scale, self.work = (np.zeros(size) for _ in range(4))
         self.jacobian, self.inverse = np.zeros((size, size)), np.zeros((size, size))
         self.has_inverse = False
-        self.peak = np.abs(guess)
+        self.answer, self.answer_residual, self.peak = guess.copy(), np.zeros(size), np.abs(guess)
+        self.noise = np.zeros(size)  # Residuals that `is_root` has shown to be rounding error.
+        self.negligible = np.zeros(size)
+        self.is_flat = False
         self.left_over = 0.0
 
     def solve(self, diagram: Any) -> bool:
+        """Start from the last answer, and then from a few other numbers."""
+        self.is_flat = False
         for attempt in range(len(OTHER_STARTS) + 1):
             if attempt > 0:
                 fill(self.guess, OTHER_STARTS[attempt - 1])
                 self.has_inverse = False
+            evaluate(self, diagram)
+            if attempt == 0:
+                self.set_negligible()
             if self.converge(diagram, 1e-14 * abs(self.guess[0]) if attempt else 0.0):
                 for i in range(len(self.guess)):
+                    self.answer[i], self.answer_residual[i] = self.guess[i], self.residual[i]
                     self.peak[i] = max(self.peak[i], abs(self.guess[i]))
                 return True
             if attempt == 0 or not self.left_over <= self.residual_norm():
                 self.left_over = self.residual_norm()
+        copy(self.answer, self.guess)  # A model goes on after a failure, and should keep to its root.
+        self.has_inverse = False
         return False
 
-    def converge(self, diagram: Any, negligible: float) -> bool:
-        evaluate(self, diagram)
+    def converge(self, diagram: Any, shortest: float) -> bool:
+        """Take Newton steps. One below `shortest` counts as short even where the answer is near zero."""
         for _ in range(ITERATIONS):
             if not 0 < self.residual_norm() < math.inf:
-                return self.residual_norm() == 0
+                return self.residual_norm() == 0 and not self.is_flat
             copy(self.guess, self.origin)
             copy(self.residual, self.residual_before)
             fresh = not self.has_inverse
             if fresh and not self.measure_jacobian(diagram):
                 return False
             size = self.newton_step()
-            if size <= TOLERANCE:
+            if size > TOLERANCE and self.line_search(diagram, size, fresh):
+                continue
+            # There is no more to gain from this inverse.
+            if size <= ROUNDING and self.is_negligible():
                 return True
-            # Halve the step until the next one would be shorter (Deuflhard's natural monotonicity test).
-            fraction, shrunk = 2.0, math.inf
-            while not shrunk < 1 - 1e-4 * fraction and fraction > (1e-9 if fresh else 1):
-                fraction /= 2
-                self.move(diagram, fraction)
-                matvec(self.inverse, self.residual, self.next_step)
-                shrunk = self.relative(self.next_step) / size
-                if size <= ROUNDING and 0.5 < shrunk < 10:
-                    return True
-            if shrunk < 1 - 1e-4 * fraction:
-                self.has_inverse = fraction == 1
-                if size > 10 * ROUNDING:
-                    self.update_inverse()
-            else:
-                self.move(diagram, 0.0)
-                self.has_inverse = False
-                if fresh:
-                    return size <= ROUGH or math.sqrt(dot(self.step, self.step)) <= negligible
+            if fresh:
+                return self.is_root(diagram, size, shortest)
+            self.move(diagram, 0.0)
+            self.has_inverse = False
         return False
+
+    def line_search(self, diagram: Any, size: float, fresh: bool) -> bool:
+        """Halve the step until the next would be shorter (Deuflhard's natural monotonicity test). False if none is."""
+        if size <= ROUNDING:
+            return self.size_after(diagram, 1.0) <= 0.5 * size
+        fraction = 1.0
+        while not self.size_after(diagram, fraction) < (1 - 1e-4 * fraction) * size:
+            if not fresh or fraction < 1e-9:
+                return False
+            fraction /= 2
+        self.has_inverse = fraction == 1
+        if self.has_inverse and size > 10 * ROUNDING:
+            self.update_inverse()
+        return True
+
+    def size_after(self, diagram: Any, fraction: float) -> float:
+        """Take this much of the step, and return the relative size of the one that would follow."""
+        self.move(diagram, fraction)
+        matvec(self.inverse, self.residual, self.next_step)
+        return self.relative(self.next_step)
+
+    def set_negligible(self) -> None:
+        """From the first pass: a residual must fall far below this one, unless it is the last answer's still."""
+        for i in range(len(self.guess)):
+            first = abs(self.residual[i]) if abs(self.residual[i]) < math.inf else 0.0
+            share = 1.0 if self.residual[i] == self.answer_residual[i] else ROUGH
+            self.negligible[i] = max(share * first, self.noise[i])
+
+    def is_small(self, i: int, residual: float) -> bool:
+        return abs(residual) <= max(self.negligible[i], self.is_wire[i] * ROUNDING * self.scale[i])
+
+    def is_negligible(self) -> bool:
+        """Whether every residual is small by a measure that does not rest on the Jacobian."""
+        small = True
+        for i in range(len(self.guess)):
+            small = small and self.is_small(i, self.residual[i])
+        return small
+
+    def is_root(self, diagram: Any, size: float, shortest: float) -> bool:
+        """Back away from the origin. Beside a root the residual grows manyfold; beside a jump it stays as it is."""
+        length = math.sqrt(dot(self.step, self.step))
+        if not (size <= ROUGH or length <= shortest):
+            return False
+        steps_back = max(PROBE / max(size, 1e-100), 10 * shortest / max(length, 1e-100))
+        self.move(diagram, -max(steps_back, 1000.0))
+        grows = True
+        for i in range(len(self.guess)):
+            before = self.residual_before[i]
+            if abs(self.residual[i]) < 100 * abs(before) and not self.is_small(i, before):
+                grows = False
+        self.move(diagram, 0.0)
+        if grows:
+            for i in range(len(self.guess)):
+                self.noise[i] = max(self.noise[i], 4 * abs(self.residual[i]))
+        return grows
 
     def residual_norm(self) -> float:
         total = 0.0
@@ -114,7 +174,12 @@ class LoopSolver(Part):
             here, there = abs(self.origin[i]), abs(self.origin[i] - self.step[i])
             # A wire that passes through zero is held to a tolerance set by its past size.
             self.scale[i] = max(max(here, there), max(1e-3 * self.peak[i], 1e-290))
-        return self.relative(self.step)
+        size = self.relative(self.step)
+        # Where a loop's gain is 1 to the last digits, as far out on y = y + exp(-y), a residual of 0 is only rounding.
+        self.is_flat = size > ROUGH and self.relative(self.residual) < 1e-12 * size
+        for i in range(len(self.step)):
+            self.is_flat = self.is_flat and self.is_wire[i] != 0
+        return size
 
     def relative(self, step: Vector) -> float:
         total = 0.0

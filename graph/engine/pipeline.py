@@ -5,6 +5,7 @@ caller. Our methods are only ever called from the program, so they stay as plain
 linked. That compiles sooner, and the optimiser then sees each array's shape as a constant.
 """
 
+import operator
 from typing import Any
 
 from llvmlite import binding
@@ -67,10 +68,10 @@ class PieceCompiler(compiler.CompilerBase):
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
-class _RefuseTruncation(compiler_machinery.FunctionPass):
-    """Python lets `self.total = 0` grow into a float. Compiled, it would silently lose its fraction."""
+class _RefuseDifferences(compiler_machinery.FunctionPass):
+    """Refuses the lines that would compile, and then give other numbers than they do in Python."""
 
-    _name = "battflow_refuse_truncation"
+    _name = "battflow_refuse_differences"
 
     def __init__(self) -> None:
         super().__init__()
@@ -78,18 +79,46 @@ class _RefuseTruncation(compiler_machinery.FunctionPass):
     def run_pass(self, state: Any) -> bool:
         for block in state.func_ir.blocks.values():
             for store in block.find_insts(ir.SetAttr):
-                held, given = state.calltypes[store].args[1], state.typemap[store.value.name]
-                if isinstance(held, types.Integer | types.Boolean) and isinstance(given, types.Float):
-                    cause = f"self.{store.attr} starts as a whole number, and is then given a float"
-                    raise errors.TypingError(cause, store.loc)
+                _check_store(store, state)
+            for expression in block.find_exprs():
+                _check_power(expression, state.typemap)
         return False
+
+
+def _check_store(store: Any, state: Any) -> None:
+    """Python lets `self.total = 0` grow into a float. Compiled, it would silently lose its fraction."""
+    name, held, given = f"self.{store.attr}", state.calltypes[store].args[1], state.typemap[store.value.name]
+    if isinstance(held, types.Array):
+        raise errors.TypingError(f"{name} is replaced as a whole; write into it, as in `{name}[:] = new`", store.loc)
+    if not isinstance(held, types.Number | types.Boolean):
+        raise errors.TypingError(f"{name} is not a number, and cannot be replaced", store.loc)
+    if isinstance(held, types.Integer | types.Boolean) and isinstance(given, types.Float):
+        raise errors.TypingError(f"{name} starts as a whole number, and is then given a float", store.loc)
+    is_count = isinstance(given, types.Integer) and getattr(given, "literal_value", None) not in (0, 1)
+    if isinstance(held, types.Boolean) and is_count:
+        raise errors.TypingError(f"{name} starts as a bool, and is then given an int", store.loc)
+
+
+def _check_power(expression: Any, typemap: Any) -> None:
+    """In Python `2 ** -4` is 0.0625. Compiled, it is a whole number: 0."""
+    if expression.op in ("binop", "inplace_binop") and expression.fn in (operator.pow, operator.ipow):
+        operands = [expression.lhs, expression.rhs]
+    elif expression.op == "call" and getattr(typemap[expression.func.name], "typing_key", None) is pow:
+        operands = expression.args[:2]
+    else:
+        return
+    base, exponent = (typemap[operand.name] for operand in operands)
+    are_whole = isinstance(base, types.Integer) and isinstance(exponent, types.Integer)
+    if are_whole and getattr(exponent, "literal_value", -1) < 0:
+        cause = "an int is raised to a power that may be negative; make it a float, as in `2.0 ** n`"
+        raise errors.TypingError(cause, expression.loc)
 
 
 class UsersCompiler(compiler.CompilerBase):
     """A user's method may print or allocate, so it gets numba's full treatment."""
 
     def define_pipelines(self) -> list[Any]:
-        return _passes_with(_RefuseTruncation, self.state)
+        return _passes_with(_RefuseDifferences, self.state)
 
 
 class WholeCompiler(compiler.Compiler):

@@ -1,17 +1,19 @@
 """The two kinds of Program: a diagram that runs, and a model that a block steps as it likes."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain
+from itertools import accumulate, chain
 
 import numpy as np
 
 from ..block.part import follow, parts_of
+from ..block.ports import width
 from ..plan.models import PlannedModel
 from ..plan.network import Feed, Group, Node, Signal
 from ..plan.planner import Plan
 from ..plan.revise import Restructured
-from ..plan.schedule import schedule
+from ..plan.schedule import Schedule, schedule
 from .calls import CallWriter
 from .source import Mark, Program
 
@@ -44,7 +46,7 @@ def assemble(plan: Plan) -> Assembly:
 
     def start() -> Iterator[None]:
         writer.line("self.time = self.k * self.dt", *writer.clocks)
-        writer.scatter(_inlets(plan.root), "finite(given[row, {}])")
+        writer.scatter(_inlets(plan.root), "given[row, {}]", checked=True)
         for signal in filter(writer.nudges.__contains__, _inlets(plan.root)):
             wire = writer.element(Feed(signal))
             writer.each(signal.type.size, 0, f"{wire} += self.{writer.nudges[signal]}[{{}}]".format)
@@ -82,26 +84,41 @@ def model_program(model: PlannedModel) -> Program:
     variables, observed, reported, skipped = model.chosen
     writer.attributes["purpose"] = _purpose(model)
     needed = [name for name in reported if name not in skipped]
+    size = sum(variable.size for variable in variables)
+    writer.attributes["unsolved"] = False
     with writer.method("load(self, x, u)"):
+        writer.line(f"require_room(x, {size})", f"require_room(u, {width(model.inputs)})", "self.unsolved = False")
         writer.transfer(variables, lambda place, at: f"{place} = x[{at}]")
         writer.scatter(_inlets(root), "u[{}]")
         writer.line(*writer.clocks)
     for method, names, places in (("observe", observed, observed), ("report", needed, reported)):
         with writer.method(f"{method}(self, x, u, y)"):
-            if names:
-                writer.line("self.load(x, u)")
-                list(writer.outputs(schedule(root, [model.signals[name] for name in names])))
-            offset = 0
-            for name in places:
-                if name in names:
-                    writer.gather([model.signals[name]], "y[{}]", offset)
-                offset += model.outputs[name].size or 1
-    order = schedule(root, [], ("update",))
-    with writer.method("advance(self, x, u, following)"):
-        writer.line("self.load(x, u)")
-        list(chain(writer.outputs(order), writer.closing(order)))
+            if not names:
+                continue
+            order = schedule(root, [model.signals[name] for name in names])
+            starts = [0, *accumulate(model.outputs[name].size or 1 for name in places)]
+            with _giving(writer, order, "y", starts[-1]):
+                for name, start in zip(places, starts, strict=False):
+                    if name in names:
+                        writer.gather([model.signals[name]], "y[{}]", start)
+    with (
+        writer.method("advance(self, x, u, following)"),
+        _giving(writer, schedule(root, [], ("update",)), "following", size, closes=True),
+    ):
         writer.transfer(variables, lambda place, at: f"following[{at}] = {place}")
     return writer.program()
+
+
+@contextmanager
+def _giving(writer: CallWriter, order: Schedule, result: str, size: int, closes: bool = False) -> Iterator[None]:
+    """Write a model's method round the lines that fill its `result`, which is NaN if a loop had no solution."""
+    writer.line(f"require_room({result}, {size})", "self.load(x, u)")
+    for _ in chain(writer.outputs(order), writer.closing(order) if closes else []):
+        pass  # A model's method is never cut into pieces.
+    yield
+    if order.loops and size:
+        with writer.inside("if self.unsolved:"):
+            writer.each(size, 0, f"{result}[{{}}] = nan".format)
 
 
 def with_blocks(program: Program, changed: dict[str, Node]) -> Program:

@@ -93,6 +93,8 @@ class Simulation:
     def compile(self, insist: bool = False) -> None:
         """Change to the compiled engine, or say which block prevents it."""
         self._may_compile = False
+        if self.engine == "compiled":
+            return
         program = self._machine.root
         try:
             self._machine = CompiledMachine(program, layout_of(program), lambda: self._progress("compiling", 0, None))

@@ -16,16 +16,19 @@ from ..block.code import define
 from ..block.part import Part, Path, clone, follow, parts_of
 from ..block.stages import reads, stages
 from ..block.variables import Slot, Variable
+from ..errors import OutOfRange
 from ..plan.models import PlannedModel
 from ..plan.network import Feed, Group, Node, Signal
-from ..plan.schedule import Loop
+from ..plan.schedule import Call, Loop
 from . import guards
 from .loops import LoopFailed
 
 _RESERVED = (
     "at k time dt finished pause run load observe report advance evaluate_loop fields shared source blocks purpose"
+    " stray unsolved"
 )
-_NAMESPACE = {"finite": guards.finite, "real": guards.real, "require_size": guards.require_size}
+_GUARDS = (guards.finite, guards.real, guards.require_none, guards.require_room, guards.require_size)
+_NAMESPACE = {thing.__name__: thing for thing in (*_GUARDS, LoopFailed, OutOfRange)} | {"nan": np.nan}
 
 
 class Program(Part):
@@ -43,7 +46,7 @@ class Program(Part):
 
 @lru_cache(maxsize=256)
 def _program_class(source: str) -> type[Program]:
-    cls = define(source, {**_NAMESPACE, "Program": Program, "LoopFailed": LoopFailed})["Generated"]
+    cls = define(source, {**_NAMESPACE, "Program": Program})["Generated"]
     cls.source = source
     return cls
 
@@ -57,10 +60,19 @@ class Mark:
     loop: Loop | None = None
     solver: str = ""
     row_is_kept: bool = False
+    driven: str = ""
+    """The parameter to which a wire gave `self.stray`, a value out of its range."""
 
 
 def spelt(path: Path) -> str:
     return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+
+
+def position_in(size: int, offset: int) -> str:
+    """Where element `j` of a wire lies in a longer vector, if the wire starts at `offset`."""
+    if size == 1:
+        return str(offset)
+    return f"{offset} + j" if offset else "j"
 
 
 def scaled(expression: str, factor: float, shift: float) -> str:
@@ -87,6 +99,7 @@ class Writer:
         self.clocks: list[str] = []
         self.nudges: dict[Signal, str] = {}
         self.periods: dict[int, str] = {}
+        self.ranges_checked: set[Call] = set()
         for node in self.nodes.values():
             self._add_block(node, node.path.removeprefix(root.path) or "block", build_model)
 
@@ -170,7 +183,7 @@ class Writer:
         """Write a statement for each element `j` of a wire, given its position in some longer vector."""
         size = size or 1
         with self.inside(f"for j in range({size}):" if size > 1 else ""):
-            self.line(statement(str(offset) if size == 1 else f"{offset} + j" if offset else "j"))
+            self.line(statement(position_in(size, offset)))
         return offset + size
 
     def gather(self, signals: list[Signal], target: str, offset: int = 0) -> int:
@@ -180,13 +193,14 @@ class Writer:
             offset = self.each(signal.type.size, offset, lambda at, v=value: f"{target.format(at)} = {v}")
         return offset
 
-    def scatter(self, signals: list[Signal], origin: str) -> None:
+    def scatter(self, signals: list[Signal], origin: str, checked: bool = False) -> None:
+        """The reverse of `gather`. If `checked`, a number that is not finite stops the run."""
         offset = 0
         for signal in signals:
-            value = self.element(Feed(signal))
-            if "finite" in origin:
+            if checked:
                 self.mark(Mark(signal.node, signal))
-            offset = self.each(signal.type.size, offset, lambda at, v=value: f"{v} = {origin.format(at)}")
+            statement = f"{self.element(Feed(signal))} = {f'finite({origin})' if checked else origin}"
+            offset = self.each(signal.type.size, offset, statement.format)
 
     def slot(self, slot: Slot) -> str:
         """Element `j` of a slot whose path starts with the path of its node."""

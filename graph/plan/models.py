@@ -8,9 +8,11 @@ from ..block.part import follow
 from ..block.variables import Variable, state_slots
 from ..errors import InputError, Problems
 from ..files.data import Entries
+from .declarations import check_memory_is_state
 from .flatten import Context, add_terminal, open_entry
 from .network import Feed, Group, Node, Signal
-from .prepare import prepare, random_fields
+from .prepare import prepare, random_fields, tell_of_loops
+from .schedule import schedule
 from .wiring import declare_all, wire_up
 
 
@@ -58,6 +60,10 @@ class PlannedModel(Model):
         counts = Counter([*(name.rpartition(".")[2] for name in names), *taken])
         self.short_names = {last: name for name in names if counts[last := name.rpartition(".")[2]] == 1}
 
+    @property
+    def has_loops(self) -> bool:
+        return bool(schedule(self.root, self.signals.values(), ("update",)).loops)
+
 
 def _named(node: Node, prefix: str, variables: dict[str, Variable]) -> dict[str, Variable]:
     return {prefix + name: variable.under(node.path) for name, variable in variables.items()}
@@ -79,6 +85,8 @@ def plan_model(entry: Entries, path: str, dt: float, context: Context) -> Model:
         with problems.at(node.place):
             check_fit_for_model(node)
     problems.raise_any()
+    if isinstance(opened, Group):
+        tell_of_loops(schedule(root, signals.values(), ("update",)))
     return PlannedModel(root, signals)
 
 
@@ -101,6 +109,7 @@ def check_fit_for_model(node: Node) -> None:
         raise InputError(f"{node.path} has a dt of its own, so it cannot be in a model.", "Put the dt on the filter.")
     if node.controlled_by("enable"):
         raise InputError(f"{node.path} holds its outputs when disabled, so it cannot be in a model.", "Use a Switch.")
+    check_memory_is_state(block)
     for name, slot in state_slots(block).items():
         if isinstance(follow(block, slot.path), int):
             cause = f"{node.path} has the state {name}, which is not a float, so it cannot be in a model."

@@ -13,6 +13,7 @@ from ..block.settings import check_range, read_array
 from ..block.units import Quantity, Unit
 from ..errors import InputError, Problems, located
 from .create import own_code
+from .declarations import check_attributes
 from .infer import by_output, vector_parameters, wired_of
 from .network import Feed, Group, Node
 from .schedule import Schedule
@@ -103,9 +104,21 @@ def set_up(node: Node, seed: int) -> None:
             block.setup()
             if node.looped:
                 block.looped(node.looped)
+        if index == 0:
+            check_attributes(block)
+        _lock_tables(block)
         if index == 0 and count * _numbers_in(block) > MAX_NUMBERS:
             raise InputError(f"its arrays would hold over {MAX_NUMBERS:,} numbers.", "Make it smaller.")
         node.copies.append(block)
+
+
+def _lock_tables(block: Block) -> None:
+    """Every run of a study, on every thread, reads the same tables."""
+    for _, part in parts_of(block):
+        for name, value in vars(part).items():
+            if isinstance(value, np.ndarray) and value.flags.writeable and role_of(part, name) == "table":
+                view = vars(part)[name] = value.view()
+                view.flags.writeable = False
 
 
 def _numbers_in(block: Block) -> int:

@@ -11,6 +11,7 @@ import networkx as nx
 from ..block.part import parts_of
 from ..block.stages import Stage, reads, stages
 from ..block.variables import Variable
+from .declarations import declared_as, written_by
 from .network import Feed, Group, Node, Signal
 
 
@@ -50,11 +51,11 @@ class Call:
         if self.drives or self.kind == "state":
             return []
         read, live = self._reads(self.name), node.knobs() if node.driven else {}
-        calls = [Call(node, name, True) for name in sorted(node.driven) if _field_of(live[name]) in read]
+        calls = [Call(node, name, True) for name in sorted(node.driven) if field_of(live[name]) in read]
         if "solve" in stages(type(node.block)) and self.kind != "solve":
-            parts = [part for _, part in parts_of(node.copies[0])]
-            scratch = {name for part in parts for name, field in part.fields.items() if field.role == "scratch"}
-            if self.kind == "update" or scratch & read & self._reads("solve"):
+            block = node.copies[0]
+            solved = (declared_as(block, "scratch") & self._reads("solve")) | written_by(block, "solve")
+            if self.kind == "update" or solved & read:
                 calls.append(Call(node, "solve"))
         return calls
 
@@ -82,7 +83,7 @@ class Call:
         return [node.feeds[port] for port in ports if port in node.feeds] + self.enables
 
 
-def _field_of(variable: Variable) -> str:
+def field_of(variable: Variable) -> str:
     return next(step for step in variable.slots[0].path if isinstance(step, str))
 
 
