@@ -60,12 +60,12 @@ class LoopSolver(Part):
         self.answer, self.answer_residual, self.peak = guess.copy(), np.zeros(size), np.abs(guess)
         self.noise = np.zeros(size)  # Residuals that `is_root` has shown to be rounding error.
         self.negligible = np.zeros(size)
-        self.is_flat = False
+        self.has_stepped = False
         self.left_over = 0.0
 
     def solve(self, diagram: Any) -> bool:
         """Start from the last answer, and then from a few other numbers."""
-        self.is_flat = False
+        self.has_stepped = False
         for attempt in range(len(OTHER_STARTS) + 1):
             if attempt > 0:
                 fill(self.guess, OTHER_STARTS[attempt - 1])
@@ -88,13 +88,13 @@ class LoopSolver(Part):
         """Take Newton steps. One below `shortest` counts as short even where the answer is near zero."""
         for _ in range(ITERATIONS):
             if not 0 < self.residual_norm() < math.inf:
-                return self.residual_norm() == 0 and not self.is_flat
+                return self.residual_norm() == 0 and not (self.has_stepped and self.has_faded())
             copy(self.guess, self.origin)
             copy(self.residual, self.residual_before)
             fresh = not self.has_inverse
             if fresh and not self.measure_jacobian(diagram):
                 return False
-            size = self.newton_step()
+            size, self.has_stepped = self.newton_step(), True
             if size > TOLERANCE and self.line_search(diagram, size, fresh):
                 continue
             # There is no more to gain from this inverse.
@@ -174,12 +174,15 @@ class LoopSolver(Part):
             here, there = abs(self.origin[i]), abs(self.origin[i] - self.step[i])
             # A wire that passes through zero is held to a tolerance set by its past size.
             self.scale[i] = max(max(here, there), max(1e-3 * self.peak[i], 1e-290))
+        return self.relative(self.step)
+
+    def has_faded(self) -> bool:
+        """Whether the last step was long though its residual was mere rounding, as far out on y = y + exp(-y)."""
         size = self.relative(self.step)
-        # Where a loop's gain is 1 to the last digits, as far out on y = y + exp(-y), a residual of 0 is only rounding.
-        self.is_flat = size > ROUGH and self.relative(self.residual) < 1e-12 * size
+        faded = size > 0.01 and self.relative(self.residual_before) < 1e-12 * size
         for i in range(len(self.step)):
-            self.is_flat = self.is_flat and self.is_wire[i] != 0
-        return size
+            faded = faded and self.is_wire[i] != 0
+        return faded
 
     def relative(self, step: Vector) -> float:
         total = 0.0
