@@ -10,7 +10,8 @@ import numpy as np
 from .. import cache
 from ..block.part import clone
 from ..block.ports import Matrix
-from .layout import Layout, View, pack
+from .layout import Layout
+from .memory import View, pack
 from .source import Program
 
 
