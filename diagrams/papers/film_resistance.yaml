@@ -51,11 +51,12 @@ blocks:
     blocks:
       main_system: {type: ../parts/filmed_battery.yaml, label: Main system model, particles: $particles, start_error: $start_error}
       subsystem: {type: ../parts/film_arx.yaml}
+      not_negative: {type: Saturation, lower: 0}
     wires:
       - current -> main_system.current
       - main_system.side_current -> subsystem.side_current
       - theta -> subsystem.theta
-      - subsystem.resistance -> main_system.resistance
+      - subsystem.resistance -> not_negative -> main_system.resistance
 
   z: {type: Sum, signs: "+-"}
   charging: {type: Compare, test: "==", threshold: 3}

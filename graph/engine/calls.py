@@ -56,6 +56,8 @@ class CallWriter(Writer):
             feed, knob = node.feeds[call.name], node.knobs()[call.name].under(node.path)
             self.transfer([knob], lambda place, at: f"{place} = {self.element(feed, at)}")
             return
+        if not solving:
+            self._check_ranges(call)
         with (
             self.inside(self._if_running(call)),
             self.inside(f"for i in range({node.width}):" if node.width > 1 else ""),
@@ -184,6 +186,8 @@ class CallWriter(Writer):
             self.mark(Mark(loop=loop, solver=name))
             self.line("raise LoopFailed" if self.guarded else "self.unsolved = True")
         if self.guarded:
+            for call in loop.calls:
+                self._check_ranges(call)
             for signal in _untorn(loop.calls, loop, order):
                 self.mark(Mark(signal.node, signal))
                 self.each(signal.type.size, 0, lambda _, s=signal: f"finite({self.element(Feed(s))})")

@@ -132,7 +132,9 @@ def _identity(job: Job, plan: Plan, design: Design, files: list[Path]) -> dict[s
 
     own_code = {file for node in plan.root.nodes() if (file := source_file(type(node.block))) and file.is_file()}
     contents = sorted(hashlib.sha256(read_bytes(file)).hexdigest() for file in {*files, *own_code})
-    values = [[axis.name, list(axis.values), axis.unit, axis.written] for axis in design.axes]
+    values = [[axis.name, list(axis.values), axis.unit] for axis in design.axes]
+    # 10 % may be a share of something, where 0.1 is not.
+    values += [axis.written for axis in design.axes if any(str(q.unit) == "%" for q in axis.written or [])]
     return {
         "diagram": digest_of(job.spec),
         "files": digest_of(contents),
