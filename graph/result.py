@@ -134,7 +134,7 @@ class Result(Signals):
             "stopped": self.stopped or None,
             "set": plain(plan.settings),
             "parameters": plain(plan.parameters),
-            "signals": {name: {"size": port.size or 1, "kind": port.kind.__name__} for name, port in types.items()},
+            "signals": {name: {"size": port.count, "kind": port.kind.__name__} for name, port in types.items()},
             "units": self.units,
             "metrics": plain(self.metrics),
             "failed": self.failed,
@@ -163,7 +163,7 @@ class SavedResult(Signals):
         """A signal by its full name, by its block's if no other of that block was saved, or an element of either."""
         whole, index = match.groups() if (match := re.fullmatch(r"(.+)\[(\d{1,9})\]", name)) else (name, None)
         found = [whole] if whole in self.recording else [key for key in self if key.rpartition(".")[0] == whole]
-        if len(found) != 1 or int(index or 0) >= (self.recording.types[found[0]].size or 1):
+        if len(found) != 1 or int(index or 0) >= self.recording.types[found[0]].count:
             raise NotRecorded(f"{name} was not saved.", suggest(name, self, "The saved signals"))
         values = self.recording[found[0]]
         return values if index is None or values.ndim == 1 else values[:, int(index)]

@@ -252,7 +252,7 @@ def _known(plan: Plan, names: tuple[str, ...]) -> list[str]:
 def _recording_more(plan: Plan, watched: list[str]) -> Plan:
     """The same plan, recording the watched signals and, if there is room, every other that it computes."""
     computed = sorted(plan.order.signals - set(plan.recorded), key=lambda signal: signal.name)
-    size = sum(signal.type.size or 1 for signal in computed) * (100_000 if plan.steps is None else plan.steps + 1)
+    size = sum(signal.type.count for signal in computed) * (100_000 if plan.steps is None else plan.steps + 1)
     return replace(
         plan, recorded=plan.recorded + [s for s in computed if size <= MAX_SPARE_VALUES or s.name in watched]
     )

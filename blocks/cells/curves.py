@@ -9,7 +9,7 @@ import numpy as np
 from ...graph import InputError, Part, Vector, table
 from ...graph.block.fields import Field
 from ...graph.block.matrices import clip
-from ...graph.block.part import Path
+from ...graph.block.part import Route
 from ...graph.block.settings import Setting, check_range, read_array, read_number, read_options
 from ...graph.block.units import ONE, Unit
 from ..formula import read_formula, subclass_with
@@ -51,8 +51,8 @@ class Curve(Part, Setting):
         check_range(values, field)
         return cls(0.0, points, values)
 
-    def knobs(self, unit: Unit | None) -> dict[str, tuple[Path, Unit | None]]:
-        own: dict[str, tuple[Path, Unit | None]] = {} if len(self.points) else {"": (("constant",), unit)}
+    def knobs(self, unit: Unit | None) -> dict[str, tuple[Route, Unit | None]]:
+        own: dict[str, tuple[Route, Unit | None]] = {} if len(self.points) else {"": (("constant",), unit)}
         return own | {"_scale": (("scale",), ONE)}
 
     def at(self, soc: float) -> float:
@@ -97,7 +97,7 @@ class FormulaCurve(VoltageCurve):
         """Each curve's subclass has its own."""
         raise NotImplementedError
 
-    def knobs(self, unit: Unit | None) -> dict[str, tuple[Path, Unit | None]]:
+    def knobs(self, unit: Unit | None) -> dict[str, tuple[Route, Unit | None]]:
         return {"_scale": (("scale",), ONE)}
 
     def at(self, soc: float) -> float:

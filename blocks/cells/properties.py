@@ -10,7 +10,7 @@ import numpy as np
 
 from ...graph import InputError, Part, Vector
 from ...graph.block.fields import Field
-from ...graph.block.part import Path
+from ...graph.block.part import Route
 from ...graph.block.settings import Setting, check_range, read_array, read_number, read_options
 from ...graph.block.units import ONE, Unit
 from ...graph.files.expressions import Expression
@@ -75,7 +75,7 @@ class Property(Part, Setting):
         check_range(constant := read_number(value, unit), field)
         return cls(Tabulated((0.0,), (constant,)), constant)
 
-    def knobs(self, unit: Unit | None) -> dict[str, tuple[Path, Unit | None]]:
+    def knobs(self, unit: Unit | None) -> dict[str, tuple[Route, Unit | None]]:
         return {"_scale": (("scale",), ONE)}
 
     def value_at(self, x: float) -> float:

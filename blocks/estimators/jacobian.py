@@ -54,7 +54,7 @@ class Jacobian(Block):
                 raise InputError(f"the model has no output {name!r}.", suggest(name, self.model.outputs, "Its outputs"))
         known = self.known()
         columns = width({name: known[name] for name in self.options()})
-        slopes = {f"{name}_slopes": Port(size=columns * (self.model.outputs[name].size or 1)) for name in self.of}
+        slopes = {f"{name}_slopes": Port(size=columns * self.model.outputs[name].count) for name in self.of}
         size = sum(variable.size for variable in self.variables().values())
         return {"u": self.model.inputs, "state": Port(size=size or 1, default=0.0), "slopes": slopes}
 
@@ -66,7 +66,7 @@ class Jacobian(Block):
         variables, known = self.variables(), self.known()
         check_order(self.wired["state"], contents(self.model, variables))
         self.model.use(variables, self.of)
-        owners = [name for name, port in known.items() for _ in range(port.size or 1)]
+        owners = [name for name, port in known.items() for _ in range(port.count)]
         columns = []
         for name, entry in self.options().items():
             with located(place_of(entry or self.by), name):

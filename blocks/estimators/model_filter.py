@@ -84,7 +84,7 @@ class ModelFilter(Block):
         unused = [name for name in outputs if not {name, f"{name}_std"} & self.wired.used]
         model.use(vector, list(self.measure), list(outputs), unused)
         tuning = read_estimate(model, vector, self.estimate, self.P0 is not None or self.Q is not None)
-        n, m = len(tuning.start), sum(model.outputs[name].size or 1 for name in self.measure)
+        n, m = len(tuning.start), sum(model.outputs[name].count for name in self.measure)
         P0 = np.diag(tuning.std**2) if self.P0 is None else covariance_matrix(self.P0, n, "P0")
         self.process = np.diag(tuning.drift**2 * self.dt) if self.Q is None else covariance_matrix(self.Q, n, "Q")
         self.sensor = (

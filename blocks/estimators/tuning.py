@@ -95,5 +95,5 @@ def read_measure(model: Model, measure: Mapping[str, Any]) -> Vector:
             if "std" not in given:
                 raise InputError("the filter does not know how noisy this is.", f"Write {name}: {{std: ...}}.")
             port = model.outputs[name]
-            deviations.append(_numbers(given["std"], port.unit, np.zeros(port.size or 1), "std"))
+            deviations.append(_numbers(given["std"], port.unit, np.zeros(port.count), "std"))
     return np.concatenate(deviations)

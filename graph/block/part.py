@@ -78,17 +78,17 @@ def role_of(part: Part, name: str) -> str | None:
     return field.role if field else None
 
 
-Path = tuple[str | int, ...]
+Route = tuple[str | int, ...]
 """The way from a part to something inside it: ("pairs", 0, "drop") is `part.pairs[0].drop`."""
 
 
-def follow(value: Any, path: Path) -> Any:
+def follow(value: Any, path: Route) -> Any:
     for step in path:
         value = value[step] if isinstance(step, int) else getattr(value, step)
     return value
 
 
-def parts_of(part: Part, path: Path = ()) -> Iterator[tuple[Path, Part]]:
+def parts_of(part: Part, path: Route = ()) -> Iterator[tuple[Route, Part]]:
     """The part itself and every part inside it."""
     yield path, part
     for name, value in vars(part).items():

@@ -44,6 +44,11 @@ class Port:
     names: tuple[str, ...] = ()
     """What a vector holds, in order, where its block says."""
 
+    @property
+    def count(self) -> int:
+        """How many numbers it holds: 1 while its size is unknown."""
+        return self.size or 1
+
     def __str__(self) -> str:
         kind = self.kind.__name__ + ("" if self.size == 1 else f"[{self.size or 'n'}]")
         return f"{kind}, {self.unit}" if self.unit and self.unit.text else kind
@@ -105,7 +110,7 @@ class Wired:
         return name in self.inputs
 
     def size(self, name: str) -> int:
-        return self[name].size or 1
+        return self[name].count
 
     def common_unit(self, names: list[str]) -> Unit | None:
         """The first known unit among these inputs."""
@@ -119,4 +124,4 @@ def numbered(prefix: str, count: int) -> list[str]:
 
 def width(bundle: Mapping[str, Port]) -> int:
     """The length of the vector that holds a bundle."""
-    return sum(port.size or 1 for port in bundle.values())
+    return sum(port.count for port in bundle.values())

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import NOWHERE, InputError, Problems, suggest
 from .fields import Field
-from .part import Path as PartPath
+from .part import Route
 from .paths import locate
 from .ports import Annotation, Vector
 from .units import Quantity, Unit, parse_quantity
@@ -28,7 +28,7 @@ class Setting(ABC):
     @abstractmethod
     def read(cls, value: Any, unit: Unit | None, field: Field) -> Self: ...
 
-    def knobs(self, unit: Unit | None) -> dict[str, tuple[PartPath, Unit | None]]:
+    def knobs(self, unit: Unit | None) -> dict[str, tuple[Route, Unit | None]]:
         """Its live numbers with their units, by what each adds to the parameter's name."""
         return {}
 

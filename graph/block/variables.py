@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from .base import Block
 from .fields import BARELY
-from .part import Part, Path, annotations, follow, parts_of
+from .part import Part, Route, annotations, follow, parts_of
 from .ports import Port, Vector
 from .settings import Setting, element_of
 from .stages import is_live
@@ -21,7 +21,7 @@ from .units import Unit
 class Slot:
     """Where some numbers are kept, and their shape: () for a single number."""
 
-    path: Path
+    path: Route
     shape: tuple[int, ...] = ()
 
     @property
@@ -74,7 +74,7 @@ class Variable:
 
 
 def _variable(
-    block: Part, path: Path, unit: Unit | None, lower: float = -math.inf, upper: float = math.inf
+    block: Part, path: Route, unit: Unit | None, lower: float = -math.inf, upper: float = math.inf
 ) -> Variable:
     value = follow(block, path)
     array = np.array(value, dtype=float)
@@ -88,7 +88,7 @@ def knobs(block: Block, common: Unit | None = None) -> dict[str, Variable]:
         if field.role != "param":
             continue
         annotation, value = annotations(type(block))[name], getattr(block, name)
-        items: list[tuple[str, Path]] = [(name, (name,))]
+        items: list[tuple[str, Route]] = [(name, (name,))]
         if field.numbered:
             annotation = element_of(annotation)
             items = [(f"{name}{index + 1}", (name, index)) for index in range(len(value))]

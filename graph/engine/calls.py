@@ -30,7 +30,7 @@ def _index(node: Node) -> str:
 
 def _per_call(node: Node, port: Port) -> int:
     """How many of a port's numbers one call takes or gives."""
-    return 1 if node.block.elementwise else port.size or 1
+    return 1 if node.block.elementwise else port.count
 
 
 def _untorn(calls: list[Call], loop: Loop, order: Schedule) -> list[Signal]:
@@ -171,15 +171,15 @@ class CallWriter(Writer):
         if not solving or signal not in solving.loop.tears:
             return f"{wire} = {number}"
         tears = solving.loop.tears
-        offset = sum(tear.type.size or 1 for tear in tears[: tears.index(signal)])
+        offset = sum(tear.type.count for tear in tears[: tears.index(signal)])
         at = offset if signal.type.size == 1 else f"{offset} + {index}"
         residual = number if call.kind == "constraint" else f"{number} - {wire}"
         return f"self.{solving.solver}.residual[{at}] = {residual}"
 
     def _loop(self, loop: Loop, order: Schedule) -> None:
         constraints = {signal for call in loop.calls if call.kind == "constraint" for signal in call.gives}
-        guess = [np.resize(tear.node.guesses.get(tear.port, 0.0), tear.type.size or 1) for tear in loop.tears]
-        is_wire = [np.full(tear.type.size or 1, float(tear not in constraints)) for tear in loop.tears]
+        guess = [np.resize(tear.node.guesses.get(tear.port, 0.0), tear.type.count) for tear in loop.tears]
+        is_wire = [np.full(tear.type.count, float(tear not in constraints)) for tear in loop.tears]
         name = self.attribute("solver", LoopSolver(len(self.loops), np.concatenate(guess), np.concatenate(is_wire)))
         self._pass_round(Solving(loop, name), order)
         with self.inside(f"if not self.{name}.solve(self):"):
@@ -200,7 +200,7 @@ class CallWriter(Writer):
         switched = [call for call in loop.calls if any(feed.signal in inside for feed in call.enables)]
         held, place = _untorn(switched, loop, order), ""
         if held:
-            place = f"self.{self.attribute('held', np.zeros(sum(signal.type.size or 1 for signal in held)))}[{{}}]"
+            place = f"self.{self.attribute('held', np.zeros(sum(signal.type.count for signal in held)))}[{{}}]"
             self.gather(held, place)
         self.loops.append(self.name("loop"))
         with self.method(f"{self.loops[-1]}(self)"):

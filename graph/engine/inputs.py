@@ -19,7 +19,7 @@ class Inputs:
         self.places = {name: node.place for name, node in root.inputs.items()}
         self.ports = {name: node.inputs["u"] for name, node in root.inputs.items()}
         self.starts = Recording(root.dt, self.ports).starts
-        defaults = [port.default for port in self.ports.values() for _ in range(port.size or 1)]
+        defaults = [port.default for port in self.ports.values() for _ in range(port.count)]
         self.row: Matrix = np.array([defaults], dtype=float)
 
     def _port(self, name: str) -> Port:
@@ -52,7 +52,7 @@ class Inputs:
             return None
         series = np.repeat(self.row, max(map(len, varying.values())), 0)
         for name, value in varying.items():
-            start, size = self.starts[name], self.ports[name].size or 1
+            start, size = self.starts[name], self.ports[name].count
             with located(Place(label=f"input {name}")):
                 numbers = read_array(value, self.ports[name].unit, 2)
                 if numbers.size != len(series) * size:

@@ -42,7 +42,7 @@ def assemble(plan: Plan) -> Assembly:
     """
     writer = CallWriter(plan.root, True, model_program)
     writer.attributes |= {"dt": plan.dt, "k": 0, "finished": False, "pause": False}
-    writer.nudges = {signal: writer.attribute("nudge", np.zeros(signal.type.size or 1)) for signal in plan.nudged}
+    writer.nudges = {signal: writer.attribute("nudge", np.zeros(signal.type.count)) for signal in plan.nudged}
 
     def start() -> Iterator[None]:
         writer.line("self.time = self.k * self.dt", *writer.clocks)
@@ -96,7 +96,7 @@ def model_program(model: PlannedModel) -> Program:
             if not names:
                 continue
             order = schedule(root, [model.signals[name] for name in names])
-            starts = [0, *accumulate(model.outputs[name].size or 1 for name in places)]
+            starts = [0, *accumulate(model.outputs[name].count for name in places)]
             with _giving(writer, order, "y", starts[-1]):
                 for name, start in zip(places, starts, strict=False):
                     if name in names:

@@ -22,7 +22,7 @@ class Recording(Mapping[str, np.ndarray]):
         self.starts, self.width = {}, 0
         for name, port in types.items():
             self.starts[name] = self.width
-            self.width += port.size or 1
+            self.width += port.count
         self._rows = np.empty((0, self.width)) if rows is None else rows
         self.length = len(self._rows)
         self.piece_rows = max(1, PIECE_NUMBERS // (self.width + 4))
@@ -77,7 +77,7 @@ class Recording(Mapping[str, np.ndarray]):
     def last_row(self) -> dict[str, Any]:
         row = self.rows_between(self.length - 1, self.length)[0].tolist()
         return {
-            name: port.kind(row[start]) if port.size == 1 else np.array(row[start : start + (port.size or 1)])
+            name: port.kind(row[start]) if port.size == 1 else np.array(row[start : start + port.count])
             for (name, port), start in zip(self.types.items(), self.starts.values(), strict=True)
         }
 
@@ -87,7 +87,7 @@ class Recording(Mapping[str, np.ndarray]):
 
     def __getitem__(self, name: str) -> np.ndarray:
         port, start = self.types[name], self.starts[name]
-        values = self.rows[:, start] if port.size == 1 else self.rows[:, start : start + (port.size or 1)]
+        values = self.rows[:, start] if port.size == 1 else self.rows[:, start : start + port.count]
         return values if port.kind is float else values.astype(port.kind)
 
     def __iter__(self) -> Iterator[str]:
@@ -101,7 +101,7 @@ class Recording(Mapping[str, np.ndarray]):
 
     def read(self, feed: Feed, rows: slice | np.ndarray = slice(None)) -> np.ndarray:
         """A signal or an element of it, as floats in the unit that `feed` asks for."""
-        start, size = self.starts[feed.signal.name] + (feed.index or 0), feed.type.size or 1
+        start, size = self.starts[feed.signal.name] + (feed.index or 0), feed.type.count
         values = self.pick(rows, start if size == 1 else slice(start, start + size))
         return values if (feed.factor, feed.shift) == (1, 0) else feed.factor * values + feed.shift
 

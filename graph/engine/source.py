@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..block.code import define
-from ..block.part import Part, Path, clone, follow, parts_of
+from ..block.part import Part, Route, clone, follow, parts_of
 from ..block.stages import reads, stages
 from ..block.variables import Slot, Variable
 from ..errors import OutOfRange
@@ -64,7 +64,7 @@ class Mark:
     """The parameter to which a wire gave `self.stray`, a value out of its range."""
 
 
-def spelt(path: Path) -> str:
+def spelt(path: Route) -> str:
     return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
 
 
@@ -168,7 +168,7 @@ class Writer:
 
     def wire(self, signal: Signal) -> str:
         if signal not in self.wires:
-            size = signal.type.size or 1
+            size = signal.type.count
             self.wires[signal] = self.attribute(signal.name, np.zeros(size) if size > 1 else 0.0)
         return f"self.{self.wires[signal]}"
 

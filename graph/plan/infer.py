@@ -67,7 +67,7 @@ def declare_ports(node: Node, wired: Wired) -> None:
                     )
                 node.results.setdefault(stage.name, {})[key] = replace(port, size=port.size or vectors[0])
     node.outputs = node.own_outputs
-    if any((port.size or 1) > MAX_SIZE for port in node.outputs.values()):
+    if any(port.count > MAX_SIZE for port in node.outputs.values()):
         raise InputError(f"its output would hold over {MAX_SIZE:,} numbers.", "Look for a Mux that feeds itself.")
     ratios = {key: ONE for key, port in node.outputs.items() if port.unit and port.unit.is_ratio}
     for key, unit in (ratios | by_output(node, node.stated_units, "unit")).items():
@@ -206,7 +206,7 @@ def _tell_of_lost_scale(feed: Feed, node: Node, port: Port) -> None:
 
 
 def check_index(feed: Feed) -> None:
-    size = feed.signal.type.size or 1
+    size = feed.signal.type.count
     if feed.index is not None and feed.index >= size:
         raise InputError(f"there is no {feed.name}: that signal has size {size}.", "Elements count from 0.")
 

@@ -166,7 +166,7 @@ def _tear(graph: nx.MultiDiGraph, calls: list[Call]) -> Loop:
 
     def preference(signal: Signal) -> tuple[bool, bool, int, bool]:
         port = signal.type
-        return (signal.port not in signal.node.guesses, port.kind is not float, port.size or 1, signal.node.is_terminal)
+        return (signal.port not in signal.node.guesses, port.kind is not float, port.count, signal.node.is_terminal)
 
     tears = [signal for call in calls if call.kind == "constraint" for signal in call.gives]
     while not nx.is_directed_acyclic_graph(rest := without(tears)):

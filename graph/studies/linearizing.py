@@ -181,9 +181,7 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
     if simulation.k == 0 and len(states) < len(variables):
         path = next(name for name in variables if name not in states).rpartition(".")[0]
         log.warning("%s treats its first step differently from the rest. Linearise at a later time.", path)
-    input_sizes = {
-        name: (feed.type.size or 1) if feed else simulation.variables[name].size for name, feed in inputs.items()
-    }
+    input_sizes = {name: feed.type.count if feed else simulation.variables[name].size for name, feed in inputs.items()}
 
     def read(names: Any) -> Vector:
         return np.concatenate([np.zeros(0), *(np.ravel(simulation[name]) for name in names)])
@@ -192,9 +190,7 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
         """The next state and the present outputs, with one number changed."""
         simulation.restore(start)
         if feed := inputs.get(name):
-            simulation.nudge(
-                feed.signal, change * (np.arange(feed.signal.type.size or 1) == element + (feed.index or 0))
-            )
+            simulation.nudge(feed.signal, change * (np.arange(feed.signal.type.count) == element + (feed.index or 0)))
         elif name:
             simulation.set(name, read([name]) + change * (np.arange(simulation.variables[name].size) == element))
         rows = [simulation.step() for _ in range(period)]
@@ -212,7 +208,7 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
     names = (
         _elements(states),
         _elements(input_sizes),
-        _elements({k: feed.type.size or 1 for k, feed in outputs.items()}),
+        _elements({k: feed.type.count for k, feed in outputs.items()}),
     )
     if inputs and not whole[:, n:].any():
         log.warning("nothing answers to a small change of %s here, as past a limit or a relay.", " or ".join(inputs))

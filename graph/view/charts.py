@@ -110,7 +110,7 @@ def default_panels(plan: Plan) -> list[Panel]:
 def charts_of(panel: Panel, recording: Recording, clock: Clock) -> list[Chart]:
     """One chart or, for maps, one for each signal."""
     maker = _ChartMaker(panel, recording, clock)
-    sizes = [feed.type.size or 1 for feed in panel.signals]
+    sizes = [feed.type.count for feed in panel.signals]
     is_spatial = min(sizes) > (FEW if panel.over == Space() else 1) and not panel.against
     show = panel.show or ("lines" if not is_spatial else "map" if len(sizes) == 1 else "profiles")
     with np.errstate(all="ignore"):
@@ -219,7 +219,7 @@ class _ChartMaker:
     def lines(self) -> Chart:
         panel, pens, curves = self.panel, map(Pen, cycle(COLOURS), cycle(DASHES)), []
         for feed in sorted(panel.signals, key=lambda feed: feed.name != self.truth):
-            size, name, std = feed.type.size or 1, self._name(feed), panel.bands.get(feed.name)
+            size, name, std = feed.type.count, self._name(feed), panel.bands.get(feed.name)
             shared = TRUTH if feed.name == self.truth else next(pens) if size > FEW else None
             for index in np.unique(np.linspace(0, size - 1, MAX_LINES).round().astype(int)).tolist():
                 element = replace(feed, index=index) if size > 1 else feed
@@ -227,7 +227,7 @@ class _ChartMaker:
                 pen = shared or next(pens)
                 if shared and size > 1:
                     label, pen = "" if index else name, replace(shared, width=shared.width * 0.6)
-                spread = replace(std, index=min(index, (std.type.size or 1) - 1)) if std and std.type.size != 1 else std
+                spread = replace(std, index=min(index, std.type.count - 1)) if std and std.type.size != 1 else std
                 curves.append(self._curve(label, pen, self._converted(element), spread))
         against = panel.against
         x = Axis(_titled(_short_name(against), against.type.unit)) if against else self.time_axis
@@ -258,7 +258,7 @@ class _ChartMaker:
         return np.array(band).T
 
     def _space(self, feed: Feed) -> tuple[Axis, Vector]:
-        over, size = self.panel.over, feed.type.size or 1
+        over, size = self.panel.over, feed.type.count
         ends = over.positions or (0, size - 1)
         positions = np.array(ends, float) if len(ends) == size else np.linspace(ends[0], ends[-1], size)
         return Axis(_titled(over.label, over.unit), range=(ends[0], ends[-1])), positions

@@ -27,7 +27,7 @@ def column_names(recording: Recording) -> list[str]:
     return [
         name if port.size == 1 else f"{name}[{index}]"
         for name, port in recording.types.items()
-        for index in range(port.size or 1)
+        for index in range(port.count)
     ]
 
 

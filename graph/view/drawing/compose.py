@@ -155,7 +155,7 @@ def _in_order(ports: Iterable[str], declared: list[str], ranks: dict[End, float]
 
 
 def _type_label(signal: Signal) -> str:
-    size = signal.type.size or 1
+    size = signal.type.count
     return one_line(f"{unit_symbol(signal.type.unit)} {f'[{size}]' if size > 1 else ''}", 24)
 
 
