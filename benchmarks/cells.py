@@ -1,7 +1,8 @@
-"""The DFN and the SPM beside PyBaMM's, on the same cells, currents and 50/25/50 mesh.
+"""The DFN and the SPM beside PyBaMM's.
 
+The cells, the currents and the 50/25/50 mesh are the same.
 Both give a row every 0.2 s. Times are of the processor, and leave out set-up and compilation on both sides. PyBaMM has
-its IDAKLU solver, default tolerances and 20 radial volumes. On the drive, its time is the better of those with and
+its IDAKLU solver, and its default tolerances and particles. On the drive, its time is the better of those with and
 without a solver stop each second.
 """
 
@@ -96,10 +97,11 @@ def peer(cell: Any, model: str, soc: float, current: Any) -> Any:
         }
     )
     options = {"SEI": "constant", "SEI film resistance": "distributed" if model == "DFN" else "average"}
+    equations = getattr(pybamm.lithium_ion, model)(options)
     return pybamm.Simulation(
-        getattr(pybamm.lithium_ion, model)(options),
+        equations,
         parameter_values=values,
-        var_pts={"x_n": 50, "x_s": 25, "x_p": 50, "r_n": 20, "r_p": 20},
+        var_pts=equations.default_var_pts | {"x_n": 50, "x_s": 25, "x_p": 50},
         solver=pybamm.IDAKLUSolver(output_variables=[VOLTAGE]),
     )
 

@@ -45,7 +45,7 @@ def main(names: list[str]) -> None:
     head = (
         "# Performance\n\n"
         "`python benchmarks/run_all.py` writes this page, with the `bench` extra installed. Each ratio is to a peer\n"
-        "in the same run. Expect ratios to move by a tenth or so from run to run.\n\n"
+        "in the same run. On a shared machine such as this one, ratios move by up to a third from run to run.\n\n"
         f"Measured on {os.cpu_count()} logical cores ({processor()}), under {platform.system()}, with Python "
         f"{platform.python_version()}, NumPy {version('numpy')} and numba {version('numba')}.\n"
     )

@@ -62,7 +62,10 @@ class Covariance(Part):
         """K = K / S"""
         cholesky(self.S, self.root)
         for i in range(self.K.shape[0]):
-            cholesky_solve(self.root, self.K[i])
+            if len(self.S) == 1 and self.S[0, 0] > 0:  # The usual case, which need not wait for the root.
+                self.K[i, 0] /= self.S[0, 0]
+            else:
+                cholesky_solve(self.root, self.K[i])
 
     def correct(self, H: Matrix, R: Matrix) -> None:
         """corrected = (I - K H) P (I - K H)' + K R K', after `find_gain` with the same H and R.

@@ -122,8 +122,9 @@ class ModelFilter(Block):
                 self.point[j] = low
                 self.evaluate(function, self.point, u, self.below)
                 self.point[j] = x[j]
+            per_unit = 1 / (high - low) if matters else 0.0
             for i in range(len(slopes)):
-                slopes[i, j] = (self.above[i] - self.below[i]) / (high - low) if matters else 0.0
+                slopes[i, j] = (self.above[i] - self.below[i]) * per_unit if matters else 0.0
 
     def correct_state(self, residual: Vector) -> None:
         """posterior = prior + K residual, within the bounds"""

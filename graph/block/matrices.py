@@ -7,6 +7,9 @@ import math
 
 from .ports import Matrix, Vector
 
+NOTHING = -0.0
+"""Where a sum starts. The compiler may drop x + -0.0, but not x + 0.0, which changes the sign of a zero."""
+
 
 def clip(value: float, lower: float, upper: float) -> float:
     """Like min(max(...)), but a NaN stays a NaN in both engines."""
@@ -37,7 +40,7 @@ def shift_in(line: Vector, value: float) -> None:
 
 
 def dot(x: Vector, y: Vector) -> float:
-    total = 0.0
+    total = NOTHING
     for i in range(len(x)):
         total += x[i] * y[i]
     return total
@@ -54,7 +57,7 @@ def add_matvec(A: Matrix, x: Vector, out: Vector) -> None:
 
 def matvec(A: Matrix, x: Vector, out: Vector) -> None:
     """out = A x"""
-    fill(out, 0.0)
+    fill(out, NOTHING)
     add_matvec(A, x, out)
 
 

@@ -44,6 +44,10 @@ class Inputs:
                 mend = f"Give it a default under inputs:, or a value from Python: step({name}=...)."
                 raise InputError(f"the input {name} has no value.", mend, self.places[name])
 
+    def held(self, steps: int) -> Matrix:
+        """The present values, as a row for each of some steps."""
+        return np.full((steps, self.row.shape[1]), self.row)
+
     def series(self, values: Mapping[str, Any]) -> Matrix | None:
         """Take in the inputs that are constant. If some are not, return a row of them all for each step."""
         varying = {name: value for name, value in values.items() if np.ndim(value) > (self._port(name).size != 1)}

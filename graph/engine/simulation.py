@@ -139,9 +139,7 @@ class Simulation:
         while self.k < end and not program.finished:
             count = min(count, end - self.k, most)
             with pausing(program):
-                self._advance(
-                    np.repeat(self._inputs.row, count, 0) if series is None else series[self.k - end :][:count]
-                )
+                self._advance(self._inputs.held(count) if series is None else series[self.k - end :][:count])
             count *= 4
             yield
 
