@@ -33,6 +33,11 @@ def _reporting(command: Any) -> Any:
         except (InputError, RunError) as error:
             print(error, file=sys.stderr)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        except OSError as error:
+            if not error.filename:
+                raise
+            print(f"{error.filename}: {error.strerror}.\n  Choose another path.", file=sys.stderr)
+            raise typer.Exit(2) from None
 
     return reported
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Container, Mapping
 from functools import lru_cache
+from os.path import isfile
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ def find_cell(cell: Any) -> Path:
     if name in bundled:
         return bundled[name]
     path = read_path(cell)
-    if not path.suffix and not path.is_file():
+    if not path.suffix and not isfile(path):
         raise InputError(f"there is no bundled cell or file named {name!r}.", suggest(name, bundled, "The cells"))
     return find_file(path, name)
 

@@ -7,6 +7,9 @@ import sys
 import time
 
 import pytest
+from typer.testing import CliRunner
+
+from battflow.app.cli import app
 
 resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
 
@@ -64,3 +67,12 @@ def test_a_kill_while_writing_leaves_the_earlier_result_whole(earlier, tmp_path)
         process.kill()
     assert process.returncode == -signal.SIGKILL
     assert visible(tmp_path / "out") == earlier
+
+
+def test_a_name_too_long_for_the_disk_is_refused(tmp_path):
+    name = "é" * 300
+    for words in (
+        ["new", "windup", str(tmp_path / f"{name}.yaml")],
+        ["check", "soc_from_log", "--set", f"cell={name}"],
+    ):
+        assert CliRunner().invoke(app, words).exit_code == 2
