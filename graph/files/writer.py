@@ -25,7 +25,8 @@ def to_yaml(data: Mapping[str, Any], folder: Path | None = None) -> str:
         node = _node({key: value}, folder, True)
         text = yaml.serialize(node, Dumper=_Dumper, allow_unicode=True, width=110)
         sections.append(f"\n{text}" if key in _LISTED and sections else text)
-    return "".join(sections)
+    # The reader takes a bare no-break space for a slip, so those in quotes are written as escapes.
+    return "".join(sections).replace("\xa0", r"\_")
 
 
 class _Dumper(yaml.Dumper):
@@ -65,6 +66,8 @@ def _holds_diagram(value: Any) -> bool:
 
 
 def _text(text: str) -> yaml.ScalarNode:
+    if not text.replace("\n", "").isprintable():  # Only double quotes keep odd spaces and line breaks.
+        return yaml.ScalarNode("any", str(text), style='"')
     try:
         reads_back = parse_yaml(text, NOWHERE) == text
     except InputError:

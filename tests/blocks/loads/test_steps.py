@@ -78,7 +78,7 @@ STEP = st.builds(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=max(600, settings().max_examples))
 @given(STEP | SOUP)
 def test_any_text_is_a_step_or_is_refused(text):
     try:

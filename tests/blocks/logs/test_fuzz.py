@@ -1,6 +1,5 @@
-"""Every input ends in sound measurements or in an InputError. Set FUZZ_EXAMPLES for a long run."""
+"""Every input ends in sound measurements or in an InputError. `--hypothesis-profile long` tries more."""
 
-import os
 import warnings
 
 import numpy as np
@@ -10,7 +9,7 @@ from hypothesis import strategies as st
 from battflow.graph.errors import InputError
 
 fuzz = settings(
-    max_examples=int(os.environ.get("FUZZ_EXAMPLES", 120)),
+    max_examples=max(120, settings().max_examples // 4),
     derandomize=True,
     database=None,
     deadline=None,

@@ -62,3 +62,8 @@ values = st.recursive(
 @given(st.dictionaries(st.sampled_from(["title", "about", "blocks", "wires", "dt"]), values, min_size=1))
 def test_what_is_written_reads_back(data):
     assert parse_yaml(to_yaml(data), NOWHERE) == data
+
+
+def test_no_break_spaces_in_text_read_back():
+    data = {"title": "Essai\xa0:\xa0cellule,\xa0froid", "about": "one\n\xa0two", "note": "\n\x85"}
+    assert parse_yaml(to_yaml(data), NOWHERE) == data
