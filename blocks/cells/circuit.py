@@ -219,7 +219,7 @@ class Circuit(CoulombCounter):
     def update(self, current: Amperes) -> None:
         for pair in range(len(self.v)):
             resistance = self.r[pair].at(self.soc)
-            tau = resistance * self.c[pair].at(self.soc) if len(self.c) else self.tau[pair].at(self.soc)
+            tau = self.time_constant(pair, self.soc)
             if tau != self.last_tau[pair]:  # A filter steps its model many times, nearly always with the same tau.
                 self.last_tau[pair], self.decay[pair] = tau, math.exp(-self.dt / tau) if tau > 0 else 0.0
             self.v[pair] = self.decay[pair] * self.v[pair] + (1 - self.decay[pair]) * resistance * current

@@ -54,7 +54,7 @@ class Inputs:
         self.give({name: value for name, value in values.items() if name not in varying}, varying)
         if not varying:
             return None
-        series = np.repeat(self.row, max(map(len, varying.values())), 0)
+        series = self.held(max(map(len, varying.values())))
         for name, value in varying.items():
             start, size = self.starts[name], self.ports[name].count
             with located(Place(label=f"input {name}")):
