@@ -52,6 +52,9 @@ class Block(Part):
     smoothed: ClassVar[Mapping[str, float]] = {}
     """Values of live parameters under which it is linearised, where its own would make a staircase of it."""
 
+    follows: ClassVar[tuple[str, ...]] = ()
+    """Parameters that it takes from the nearest block upstream that has them all, unless the diagram sets its own."""
+
     dt: float
     """The block's own step, in seconds."""
     time: float

@@ -1,5 +1,6 @@
 """Setting up each block, once its wires are known."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -38,6 +39,7 @@ def prepare(root: Group, watched: Iterable[Feed], seed: int, problems: Problems)
             convert_parameters(node)
             _read_stated(node)
             set_up(node, seed)
+            _tell_of_differences(node)
 
 
 def convert_parameters(node: Node) -> None:
@@ -85,6 +87,8 @@ def _read_stated(node: Node) -> None:
 
 def set_up(node: Node, seed: int) -> None:
     """Make the node's working copies of its block, and run their `setup`."""
+    _follow(node)
+    _keep_followers_true(node)
     lists = vector_parameters(node) if node.block.elementwise else []
     for name in lists:
         if (size := np.size(getattr(node.block, name))) not in (1, node.width):
@@ -110,6 +114,52 @@ def set_up(node: Node, seed: int) -> None:
         if index == 0 and count * _numbers_in(block) > MAX_NUMBERS:
             raise InputError(f"its arrays would hold over {MAX_NUMBERS:,} numbers.", "Make it smaller.")
         node.copies.append(block)
+
+
+def _leaders(node: Node) -> list[Node]:
+    """The nearest blocks upstream that have all that this one `follows`. No filter or plant is crossed."""
+    leaders, met = [], [node] if node.block.follows else []
+    for each in met:
+        fields = each.block.fields
+        if not each.block.follows and all(name in fields for name in node.block.follows):
+            leaders.append(each)
+        elif each is node or each.block.elementwise or all(field.role != "state" for field in fields.values()):
+            sources = dict.fromkeys(feed.signal.node for name, feed in each.feeds.items() if name in each.inputs)
+            met += [source for source in sources if source not in met]
+    return leaders
+
+
+def _follow(node: Node) -> None:
+    for leader in _leaders(node)[:1]:
+        for name in node.block.follows:
+            if node.settings.get(name) is None:
+                setattr(node.block, name, getattr(leader.block, name))
+
+
+def _tell_of_differences(node: Node) -> None:
+    for leader in _leaders(node):
+        for name in node.block.follows:
+            own, theirs = getattr(node.block, name), getattr(leader.block, name)
+            if name not in leader.feeds and not np.isclose(own, theirs, rtol=1e-6, atol=0).any():
+                logging.getLogger("battflow").warning(
+                    f"{node.path} has {name} = {own}, but {leader.path}, which feeds it, has {theirs}. "
+                    f"Leave {name} out of {node.path}, and let only one such block feed it; it then follows that block."
+                )
+
+
+def _keep_followers_true(node: Node) -> None:
+    """A revision remakes one block at a time. Refuse new values that two blocks share, so that it plans afresh."""
+    planned = node.parent and node.parent.children.get(node.name)
+    if not isinstance(planned, Node) or planned is node:
+        return
+    root = planned
+    while root.parent:
+        root = root.parent
+    assert isinstance(root, Group)
+    for other in root.nodes():
+        for name in other.block.follows if other is planned or planned in _leaders(other) else ():
+            if not np.array_equal(getattr(node.block, name), getattr(planned.block, name)):
+                raise InputError(f"its {name} is shared with another block.", "Plan the diagram again.")
 
 
 def _lock_tables(block: Block) -> None:
