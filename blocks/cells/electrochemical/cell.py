@@ -1,5 +1,6 @@
 """What SPM, ReducedSPM and DFN have in common: their ports, their range and their count of lithium."""
 
+import logging
 import math
 from collections.abc import Mapping
 from typing import Annotated
@@ -46,6 +47,11 @@ class Cell(CellParameters):
     def setup(self) -> None:
         self.along, self.across = np.zeros(self.particles), np.zeros(2 * self.particles + self.separator_volumes)
         self.regulated, self.last_current = False, 0.0
+        if "anode_solid_fraction" in self.wired and "side_current" in self.wired:
+            logging.getLogger("battflow").warning(
+                "A wire drives a cell's anode_solid_fraction, but a SideReaction and a FilmGrowth keep the surface "
+                "that they start with. Scale the side current by the same share as the solid fraction."
+            )
 
     def looped(self, inputs: frozenset[str]) -> None:
         self.regulated = self.regulated or "current" in inputs

@@ -42,9 +42,11 @@ class SideReaction(AnodeSurface):
 
     Arora's model, as Zhou's (2.56) and (2.57). Given a cell's `y_phi_profile` it acts on each particle,
     (2.61), and `side_i0` may then be a list. Several reactions add, through a Sum, (2.60).
+    It takes its temperature, its constants and the anode's surface from the cell that feeds it.
     """
 
     elementwise = True
+    follows = ("temperature", "faraday_constant", "gas_constant", "anode_radius", "anode_solid_fraction")
     side_i0: CurrentPerArea = param(about="its exchange current density", at_least=0, below=HUGE)
     side_potential: Volts = param(about="its equilibrium potential", at_least=-5, at_most=5)
 
@@ -67,8 +69,10 @@ class FilmGrowth(AnodeSurface):
     resistance = film_resistance + thickness / film_conductivity
 
     Ramadass's model, as Zhou's (B.1) and (B.2). The film is even: it grows with the mean side current.
+    It takes its first resistance and the anode's surface from the cell whose side reaction feeds it.
     """
 
+    follows = ("film_resistance", "faraday_constant", "anode_radius", "anode_solid_fraction")
     film_resistance: FilmResistance = optional("at the start", live=True)
     # Appendix B prints 7.3e4 with no unit, and its figures take that as kg/mol.
     film_molar_mass: Annotated[float, "kg/mol"] = positive("", 0.073, live=True)

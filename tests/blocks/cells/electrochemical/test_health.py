@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from battflow.graph import Diagram
+from battflow.graph.studies import sweep
 
 THERMAL = 2 * 8.314 * 298.15 / 96487
 SPECIFIC_AREA, VOLUME = 3 * 0.381 / 3.5961e-6, 0.3108 * 2.8853e-5
@@ -103,3 +104,67 @@ def test_the_battery_part(diagram):
         record: [battery.side_current]
     """).run(engine="python", inputs={"current": CURRENT})
     assert result["battery.side_current"] == pytest.approx(run(looped("SPM"))["soh.side_current"], rel=1e-11)
+
+
+def k_soh(kelvins=298.15, area=SPECIFIC_AREA):
+    return -1.5e-6 * area * np.exp(0.4 * 96487 / (2 * 8.314 * kelvins))
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({"temperature": "0 degC"}, k_soh(273.15)),
+        ({"anode_radius": 2e-6, "anode_solid_fraction": 0.5}, k_soh(area=7.5e5)),
+        ({"gas_constant": 8.5, "faraday_constant": 96000}, k_soh(298.15 * 8.5 / 8.314 * 96487 / 96000)),
+    ],
+)
+def test_a_reaction_follows_its_cell(settings, expected, caplog):
+    assert run(looped("SPM", **settings))["soh.k_soh"] == pytest.approx(expected, rel=1e-12)
+    assert not caplog.text
+
+
+def test_a_reaction_keeps_a_value_of_its_own_with_a_warning(caplog):
+    run(looped("SPM", reaction={"temperature": "0 degC"}, temperature=273.15))
+    assert not caplog.text
+    result = run(looped("SPM", reaction={"temperature": 310}, temperature=273.15))
+    assert result["soh.k_soh"] == pytest.approx(k_soh(310), rel=1e-12)
+    assert "soh has temperature = 310.0, but cell, which feeds it, has 273.15" in caplog.text
+
+
+AGEING = """
+    dt: 1
+    duration: 1
+    blocks:
+      rest: {type: Constant, value: 0 A}
+      battery: {type: parts/battery.yaml, model: SPM, soc0: 0.7}
+      mean: {type: Reduce, to: mean}
+      film: {type: FilmGrowth, cell: lfp}
+    wires:
+      - rest -> battery
+      - battery.side_current -> mean -> film
+      - film.resistance -> battery.soc_model.film_resistance
+    record: [battery.side_current, film.resistance, film.thickness]
+    metrics: {k_soh: {of: battery.k_soh, reduce: first}}
+"""
+
+
+def test_a_film_follows_its_cell_through_other_blocks(diagram, caplog):
+    settings = {"battery.soc_model.film_resistance": 0.004, "battery.soc_model.anode_radius": 1.143e-6}
+    result = diagram(AGEING).run(settings, engine="python")
+    grown = -result["battery.side_current"][0] * 0.073 / (1e6 * 2100 * 96487)
+    assert result["film.resistance"][0] == 0.004
+    assert result["film.thickness"][1] == pytest.approx(grown, rel=1e-12, abs=0)
+    assert not caplog.text
+
+
+def test_a_reaction_follows_its_cell_in_every_run_of_a_sweep(diagram):
+    kelvins = np.array([298.15, 273.15, 318.15])
+    table = sweep(diagram(AGEING), {"battery.soc_model.temperature": kelvins.tolist()}, engine="python")
+    assert list(table["k_soh"]) == pytest.approx(k_soh(kelvins), rel=1e-12)
+    rates = {"battery.soh_model.side_i0": [1.5e-6, 3e-6], "battery.soc_model.temperature": [273.15]}
+    assert list(sweep(diagram(AGEING), rates, engine="python")["k_soh"]) == pytest.approx(k_soh(273.15) * np.r_[1, 2])
+
+
+def test_a_surface_that_a_wire_changes_is_warned_of(caplog):
+    run(looped("SPM").add("left", "Constant", value=0.3).wire("left -> cell.anode_solid_fraction"))
+    assert "keep the surface that they start with" in caplog.text
