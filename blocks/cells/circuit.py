@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -24,7 +24,7 @@ from ...graph import (
 from ...graph.block.matrices import clip
 from ...graph.block.settings import split_number
 from .curves import Curve, VoltageCurve
-from .files import read_cell
+from .files import open_cell, read_cell, tell_of_doubts
 
 CELL = "a cell file, or a bundled cell's name; its values are the defaults of the other parameters"
 
@@ -39,7 +39,7 @@ class Rated(Block):
     """A block that needs to know a cell's capacity."""
 
     cell: Any = param(None, CELL)
-    capacity: AmpereHours = param(above=0)
+    capacity: AmpereHours = param(above=0, live=True)
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -121,18 +121,16 @@ class Circuit(CoulombCounter):
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
-        values = read_cell(settings.get("cell"), "circuit")
-        for given, replaced in (("c", "tau"), ("tau", "c")):
-            if any(split_number(name)[0] == given for name in settings):
-                for name in [name for name in values if split_number(name)[0] == replaced]:
-                    del values[name]
+        values = open_cell(settings.get("cell"), "circuit").under(settings)
+        for stem, last in map(split_number, [*values, *settings]):
+            for pair in range(1, last if stem in ("tau", "c") else 0):  # Each pair has one of the two.
+                values.setdefault(f"{stem}{pair}", None)
         return values
 
     def setup(self) -> None:
         super().setup()
-        if sorted([len(self.tau), len(self.c)]) != [0, len(self.r)]:
-            cause = f"its RC pairs have {len(self.r)} of r, {len(self.tau)} of tau and {len(self.c)} of c."
-            raise InputError(cause, "Give every pair its r and its tau (r1, tau1, ...), or every pair its r and its c.")
+        self.check_pairs()
+        tell_of_doubts(self.cell, _doubts(self))
         has_gap = bool(self.hysteresis.constant or self.hysteresis.values.any())
         if has_gap and not self.hysteresis_rate:
             raise InputError("it has a hysteresis but no hysteresis_rate.", "Add one; 10 to 100 is usual.")
@@ -143,6 +141,15 @@ class Circuit(CoulombCounter):
         self.fading = math.exp(-self.dt / SLOW_TIME)
         if self.uncertain and not (self.slow_error.constant or self.slow_error.values.any()):
             self.slow_error.constant = self.voltage_error / 2
+
+    def check_pairs(self) -> None:
+        lists = {"r": self.r, "tau": self.tau, "c": self.c}
+        for pair in range(max(map(len, lists.values()))):
+            given = [stem for stem, curves in lists.items() if pair < len(curves) and curves[pair].is_given()]
+            if given not in (["r", "tau"], ["r", "c"]):
+                names = " and ".join(f"{stem}{pair + 1}" for stem in given) or "no values"
+                mend = "Give each pair its r and its tau (r1, tau1), or its r and its c (r2, c2)."
+                raise InputError(f"its RC pair {pair + 1} has {names}.", mend)
 
     def looped(self, inputs: frozenset[str]) -> None:
         if "current" not in inputs:
@@ -160,7 +167,9 @@ class Circuit(CoulombCounter):
             )
 
     def time_constant(self, pair: int, soc: float) -> float:
-        return self.r[pair].at(soc) * self.c[pair].at(soc) if len(self.c) else self.tau[pair].at(soc)
+        if pair < len(self.c) and self.c[pair].is_given():
+            return self.r[pair].at(soc) * self.c[pair].at(soc)
+        return self.tau[pair].at(soc)
 
     def tuning(self) -> Mapping[str, Mapping[str, float]]:
         if self.uncertain:
@@ -233,3 +242,25 @@ class Circuit(CoulombCounter):
             self.offset[0] *= self.fading
             self.excess[0] *= self.fading
         self.soc -= drawn
+
+
+def _doubts(cell: Circuit) -> Iterator[str]:
+    """Values that it can run on, but that were probably typed backwards or in another unit."""
+    socs = np.linspace(0.05, 0.95, 19)  # A fitted formula may turn at its very ends.
+    volts = np.array([cell.ocv.at(soc) for soc in socs.tolist()])
+    middle, falls = abs(cell.ocv.at(0.5)), np.maximum.accumulate(volts) - volts
+    if volts[-1] < volts[0] or falls.max() > 0.02 * middle:
+        high, low = np.argmax(volts[: np.argmax(falls)]), np.argmax(falls)
+        yield (
+            f"ocv falls from {volts[high]:.4g} V at an SOC of {socs[high]:.2f} to {volts[low]:.4g} V at "
+            f"{socs[low]:.2f}. Lists run from empty to full: reverse any that do not, or write "
+            "{soc: [1, ..., 0], values: [...]}."
+        )
+    if middle > 2000:
+        yield f"ocv is {middle:.4g} V. A bare number is in volts, not millivolts."
+    ohms = cell.r0.at(0.5) + sum(resistance.at(0.5) for resistance in cell.r)
+    if ohms * cell.capacity > 3 * middle > 0 and cell.capacity < 1e6:  # More than that stands for no end.
+        yield (
+            f"resistance of {ohms:.3g} ohm would take {ohms * cell.capacity:.3g} V at 1C, which is "
+            f"{cell.capacity:g} A. Bare numbers are in ohm and Ah: write 30 mohm, or 2500 mAh."
+        )

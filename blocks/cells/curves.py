@@ -1,5 +1,6 @@
 """Values that depend on the state of charge: a constant, a table or a formula."""
 
+import logging
 import math
 from collections.abc import Mapping
 from typing import Any, Self
@@ -10,10 +11,31 @@ from ...graph import InputError, Part, Vector, table
 from ...graph.block.fields import Field
 from ...graph.block.matrices import clip
 from ...graph.block.part import Route
-from ...graph.block.settings import Setting, check_range, read_array, read_number, read_options
+from ...graph.block.settings import (
+    Setting,
+    check_one_scale,
+    check_range,
+    read_array,
+    read_number,
+    read_options,
+    read_quantities,
+)
 from ...graph.block.units import ONE, Unit
+from ...graph.files.data import place_of
 from ..formula import read_formula, subclass_with
 from ..tables import check_table, extrapolate, interpolate
+
+
+def read_column(value: Any, unit: Unit | None) -> Vector:
+    """The values of a table, with a warning for [25, 15, 15 mohm], whose 25 is in ohms."""
+    column = read_array(value, unit)
+    if isinstance(value, list | tuple) and any(isinstance(item, str) for item in value):
+        try:
+            check_one_scale(read_quantities(value)[0])
+        except InputError as mixed:
+            where = str(place_of(value)) or "In a cell's table"
+            logging.getLogger("battflow").warning(f"{where}: {mixed.cause} Give each number its unit.")
+    return column
 
 
 class Curve(Part, Setting):
@@ -33,15 +55,17 @@ class Curve(Part, Setting):
 
     @classmethod
     def read(cls, value: Any, unit: Unit | None, field: Field) -> Self:
+        if value is None:
+            return cls(math.nan)
         if not isinstance(value, Mapping | list | tuple | np.ndarray):
             check_range(constant := read_number(value, unit), field)
             return cls(constant)
         if isinstance(value, Mapping):
             if len(read_options(value, ["soc", "values"], "a table")) < 2:
                 raise InputError("a table needs both soc and values.", "Write {soc: [0, 1], values: [3 V, 4 V]}.")
-            points, values = read_array(value["soc"], ONE), read_array(value["values"], unit)
+            points, values = read_array(value["soc"], ONE), read_column(value["values"], unit)
         else:
-            values = read_array(value, unit)
+            values = read_column(value, unit)
             points = np.linspace(0, 1, len(values))
         if len(points) > 1 and (np.diff(points) < 0).all():
             points, values = points[::-1].copy(), values[::-1].copy()
@@ -51,9 +75,13 @@ class Curve(Part, Setting):
         check_range(values, field)
         return cls(0.0, points, values)
 
+    def is_given(self) -> bool:
+        """False for one that only fills a gap in a numbered list, such as c1 beside tau1 and c2."""
+        return not math.isnan(self.constant)
+
     def knobs(self, unit: Unit | None) -> dict[str, tuple[Route, Unit | None]]:
         own: dict[str, tuple[Route, Unit | None]] = {} if len(self.points) else {"": (("constant",), unit)}
-        return own | {"_scale": (("scale",), ONE)}
+        return own | {"_scale": (("scale",), ONE)} if self.is_given() else {}
 
     def at(self, soc: float) -> float:
         return self.scale * (interpolate(self.points, self.values, soc) if len(self.points) else self.constant)

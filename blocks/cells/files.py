@@ -1,7 +1,7 @@
 """Cell files: a cell's values, each of which is the default of a block's parameter of the same name."""
 
 import logging
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import lru_cache
 from os.path import isfile
 from pathlib import Path
@@ -11,9 +11,10 @@ from ...graph.block.settings import read_options, read_path, read_words
 from ...graph.errors import InputError, Place, located, suggest
 from ...graph.files.data import Entries, place_of
 from ...graph.files.reader import read_yaml
-from ...graph.files.scope import Scope
+from ...graph.files.scope import Scope, described
 from ...graph.files.spec import bundled_folder, check_format, find_file
 from .bpx import read_bpx
+from .values import CellValues
 
 KEYS = ["format", "title", "about", "kind", "based_on", "parameters"]
 KINDS = {"circuit": "Circuit", "electrochemical": "SPM or DFN"}
@@ -36,9 +37,15 @@ def find_cell(cell: Any) -> Path:
 
 def read_cell(cell: Any, kind: str | None = None, only: Container[str] | None = None) -> Entries:
     """A cell's values, each with its line. `kind` is the kind of cell that the block needs, and `only` its names."""
+    return open_cell(cell, kind, only).values
+
+
+def open_cell(cell: Any, kind: str | None = None, only: Container[str] | None = None) -> CellValues:
+    """The same, together with what its file lacks."""
     if cell is None:
-        return Entries()
-    scope = Scope(_parameters(find_cell(cell), kind, ()))
+        return CellValues()
+    written = _parameters(find_cell(cell), kind, ())
+    scope = Scope(written.values)
     values = Entries.of(scope.written)
     for name in list(values):
         if only is not None and name not in only:
@@ -46,29 +53,30 @@ def read_cell(cell: Any, kind: str | None = None, only: Container[str] | None = 
             continue
         with located(place_of(values, name)):
             values[name] = scope[name]
-    return values
+    return CellValues(values, written.gaps)
 
 
-def _parameters(path: Path, kind: str | None, derived: tuple[Path, ...]) -> Entries:
+def _parameters(path: Path, kind: str | None, derived: tuple[Path, ...]) -> CellValues:
     if path.resolve() in derived:
         raise InputError(f"{path.name} is based on itself.", "Base it on another cell.")
-    if path.suffix.lower() == ".json":
+    data = None if (is_json := path.suffix.lower() == ".json") else read_yaml(path)
+    if is_json or (isinstance(data, Entries) and "Parameterisation" in data):
         values, warnings = read_bpx(path)
         _check_kind(path, "electrochemical", kind)
         if kind:  # A block that takes only the capacity leaves nothing out that matters to it.
-            _warn_once(path, warnings)
+            warn_once(path, warnings)
         return values
-    data = read_yaml(path)
     if not isinstance(data, Entries) or not isinstance(data.get("parameters"), Mapping):
         raise InputError("this is not a cell file.", "A cell file lists its values under parameters:.", Place(path))
     check_format(data)
     read_options(data, KEYS, "a cell file")
     _check_kind(path, data.get("kind", kind), kind)
     if "based_on" not in data:
-        return data["parameters"]
+        return CellValues(data["parameters"])
     with located(place_of(data, "based_on")):
         base = _parameters(find_cell(data["based_on"]), kind, (*derived, path.resolve()))
-    return Entries.of(base, data["parameters"])
+    own = {name: described(entry)["value"] for name, entry in data["parameters"].items()}
+    return CellValues(Entries.of(base.under(own), data["parameters"]), base.gaps)
 
 
 def _check_kind(path: Path, own_kind: Any, kind: str | None) -> None:
@@ -77,8 +85,15 @@ def _check_kind(path: Path, own_kind: Any, kind: str | None) -> None:
         raise InputError(f"{path.name} is a cell of kind {own_kind}, and this block needs kind {kind}.", mend)
 
 
+def tell_of_doubts(cell: Any, doubts: Iterable[str]) -> None:
+    """Warn of a block's values. `cell` is its parameter of that name."""
+    for doubt in doubts:
+        owner = f"The cell {Path(str(cell)).name}" if cell else "A cell"
+        logging.getLogger("battflow").warning("%s: its %s", owner, doubt)
+
+
 @lru_cache(maxsize=64)
-def _warn_once(path: Path, warnings: tuple[str, ...]) -> None:
+def warn_once(path: Path, warnings: tuple[str, ...]) -> None:
     """A sweep or a fit reads the same file at every run."""
     for warning in warnings:
         logging.getLogger("battflow").warning("%s", warning)

@@ -16,6 +16,7 @@ from ...graph.block.units import ONE, Unit
 from ...graph.files.expressions import Expression
 from ..formula import read_formula
 from ..tables import check_table
+from .curves import read_column
 
 VARIABLES = ("x", "c", "theta")
 
@@ -65,7 +66,7 @@ class Property(Part, Setting):
         if isinstance(value, Mapping):
             if len(read_options(value, ["x", "y"], "a table")) < 2:
                 raise InputError("a table needs both x and y.", "Write {x: [0, 1], y: [4.2, 3.5]}.")
-            points, values = read_array(value["x"]), read_array(value["y"], unit)
+            points, values = read_array(value["x"]), read_column(value["y"], unit)
             if (np.diff(points) < 0).all():
                 points, values = points[::-1], values[::-1]
             check_table(points, values, "x values")
@@ -81,6 +82,11 @@ class Property(Part, Setting):
     def value_at(self, x: float) -> float:
         """One value, without the scale. It is for `setup`: step methods use a table made from `function`."""
         return float(self.function(np.array([x]))[0])
+
+    def check_stoichiometry(self) -> None:
+        """For a property of a particle. A table may reach a little beyond 1, to steer what lies there."""
+        if isinstance(self.function, Tabulated) and (last := self.function.points[-1]) > 5:
+            raise InputError(f"its table goes up to x = {last:g}.", "x is the stoichiometry, a fraction from 0 to 1.")
 
     @property
     def is_infinite(self) -> bool:

@@ -1,6 +1,5 @@
 """What SPM, ReducedSPM and DFN have in common: their ports, their range and their count of lithium."""
 
-import logging
 import math
 from collections.abc import Mapping
 from typing import Annotated
@@ -9,6 +8,8 @@ import numpy as np
 
 from ....graph import Fraction, Moles, OutOfRange, Port, Ports, Vector, Volts, Wired, output, param, state
 from ....graph.block.units import parse_unit
+from ..files import tell_of_doubts
+from .doubts import doubts
 from .electrode import Electrode
 from .numerics import mean, spread
 from .parameters import CellParameters
@@ -47,11 +48,7 @@ class Cell(CellParameters):
     def setup(self) -> None:
         self.along, self.across = np.zeros(self.particles), np.zeros(2 * self.particles + self.separator_volumes)
         self.regulated, self.last_current = False, 0.0
-        if "anode_solid_fraction" in self.wired and "side_current" in self.wired:
-            logging.getLogger("battflow").warning(
-                "A wire drives a cell's anode_solid_fraction, but a SideReaction and a FilmGrowth keep the surface "
-                "that they start with. Scale the side current by the same share as the solid fraction."
-            )
+        tell_of_doubts(self.cell, doubts(self))
 
     def looped(self, inputs: frozenset[str]) -> None:
         self.regulated = self.regulated or "current" in inputs

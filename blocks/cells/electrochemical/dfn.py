@@ -23,6 +23,7 @@ class DFN(CountedCell):
     `y_phi` and `y_phi_profile` are what drives it. Profiles run from the anode's collector to the cathode's.
     """
 
+    needs_electrolyte = True
     particles: int = param(50, "in each electrode; the separator has half as many volumes", at_least=1, at_most=2000)
     density: float = scratch()
     drawn: float = scratch()

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....graph import Part, Vector, scratch, state
 from .numerics import Ladder
-from .parameters import CellParameters
+from .parameters import LIQUID_KEYS, CellParameters
 from .splines import Spline, SplineRow, transport_table
 
 DILUTE = 1e-4  # Below this share of the concentration at rest, ln(c) goes on in a straight line.
@@ -26,7 +26,7 @@ class Electrolyte(Part):
 
     def __init__(self, cell: CellParameters, counts: list[int]) -> None:
         """`counts` are the volumes in anode, separator and cathode."""
-        cell.require("electrolyte_conductivity", "electrolyte_diffusivity", "transference")
+        cell.require(*LIQUID_KEYS)
         assert cell.electrolyte_diffusivity and cell.transference is not None
         thickness, porosity, efficiency = np.repeat(cell.layers(), counts, axis=0).T
         width, at_rest = thickness / np.repeat(counts, counts), cell.electrolyte_concentration

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from ....graph import Fraction, Metres, Vector, Volts, output, param, state
-from ..files import read_cell
+from ..files import open_cell
 from .numerics import mean
 from .parameters import (
     HUGE,
@@ -28,7 +28,9 @@ class AnodeSurface(Electrochemical):
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
-        return read_cell(settings.get("cell"), "electrochemical", only=cls.fields)
+        cell = open_cell(settings.get("cell"), "electrochemical", only=cls.fields)
+        cell.lacking(cls.fields, settings).raise_any()
+        return cell.values
 
     @property
     def specific_area(self) -> float:

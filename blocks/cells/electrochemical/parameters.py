@@ -3,11 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from ....graph import AmpereHours, Block, Fraction, InputError, Kelvins, Metres, param
+from ....graph.errors import NOWHERE, located
 from ..circuit import CELL
-from ..files import read_cell
+from ..files import find_cell, open_cell, warn_once
 from ..properties import Property
 from .splines import Spline, potential_table
 
@@ -24,6 +25,8 @@ ELECTRODES = ("anode", "cathode")
 REGIONS = ("anode", "separator", "cathode")
 HEALTH_KEYS = ("side_i0", "side_potential", "film_molar_mass", "film_density", "film_conductivity")
 """What a cell file may hold for the health blocks alone."""
+LAYER_KEYS = ("separator_thickness", *(f"{region}_porosity" for region in REGIONS))
+LIQUID_KEYS = ("electrolyte_conductivity", "electrolyte_diffusivity", "transference")
 HUGE = 1e30
 
 
@@ -39,6 +42,10 @@ def share(about: str = "", *default: Any, live: bool = False) -> Any:
 def optional(about: str = "", live: bool = False) -> Any:
     """A parameter that does nothing at its default of zero."""
     return param(0.0, about, at_least=0, below=HUGE, live=live)
+
+
+def activation(about: str = "") -> Any:
+    return param(0.0, about, above=-HUGE, below=HUGE, live=False)
 
 
 class Electrochemical(Block):
@@ -73,6 +80,8 @@ class Material:
 class CellParameters(Electrochemical):
     """The parameters of SPM, ReducedSPM and DFN. Those that only the DFN needs default to nothing."""
 
+    needs_electrolyte: ClassVar[bool] = False
+
     soc0: Fraction = param(1.0, "the cell starts at rest", at_least=-1, at_most=2)
     capacity: AmpereHours | None = param(None, "the rating, which only says what 1C is", above=0)
     area: Annotated[float, "m^2"] = positive("of all the electrode pairs together")
@@ -92,11 +101,13 @@ class CellParameters(Electrochemical):
     anode_bruggeman: Fraction = param(
         1.5, "transport in the pores goes as porosity to this power", at_least=0, below=50
     )
+    anode_transport_efficiency: Fraction | None = share("or else the share of that transport which is left", None)
     anode_conductivity: Conductivity = param(math.inf, "of the solid, before its fraction multiplies it", above=0)
 
     separator_thickness: Metres | None = positive("", None)
     separator_porosity: Fraction | None = share("", None)
     separator_bruggeman: Fraction = param(1.5, at_least=0, below=50)
+    separator_transport_efficiency: Fraction | None = share("", None)
 
     cathode_thickness: Metres = positive()
     cathode_radius: Metres = positive()
@@ -110,6 +121,7 @@ class CellParameters(Electrochemical):
     cathode_full: Fraction = param(at_least=0, at_most=1, live=False)
     cathode_porosity: Fraction | None = share("", None)
     cathode_bruggeman: Fraction = param(1.5, at_least=0, below=50)
+    cathode_transport_efficiency: Fraction | None = share("", None)
     cathode_conductivity: Conductivity = param(math.inf, above=0)
 
     electrolyte_concentration: Concentration = positive("at rest", 1000.0)
@@ -119,26 +131,25 @@ class CellParameters(Electrochemical):
 
     reference_temperature: Kelvins = param(298.15, "at which the values above hold", at_least=200, at_most=500)
     anode_entropic: Annotated[Property, "V/K"] = param(0.0, "how the potential moves with temperature", live=False)
-    anode_diffusion_energy: MolarEnergy = optional("each energy is that of an Arrhenius law")
-    anode_reaction_energy: MolarEnergy = optional()
+    anode_diffusion_energy: MolarEnergy = activation("each energy is that of an Arrhenius law")
+    anode_reaction_energy: MolarEnergy = activation()
     cathode_entropic: Annotated[Property, "V/K"] = param(0.0, live=False)
-    cathode_diffusion_energy: MolarEnergy = optional()
-    cathode_reaction_energy: MolarEnergy = optional()
-    electrolyte_conduction_energy: MolarEnergy = optional()
-    electrolyte_diffusion_energy: MolarEnergy = optional()
+    cathode_diffusion_energy: MolarEnergy = activation()
+    cathode_reaction_energy: MolarEnergy = activation()
+    electrolyte_conduction_energy: MolarEnergy = activation()
+    electrolyte_diffusion_energy: MolarEnergy = activation()
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
         if settings.get("cell") is None and settings.get("area") is None:
             raise InputError("it needs a cell.", "Add cell: lfp, cell: lmo, or the path of a cell file or a BPX file.")
-        values = read_cell(settings.get("cell"), "electrochemical")
-        replaced = [
-            f"{name}_{other}"
-            for name in ELECTRODES
-            for given, other in (("i0", "rate_constant"), ("rate_constant", "i0"))
-            if f"{name}_{given}" in settings
-        ]
-        for name in (*HEALTH_KEYS, *replaced):
+        cell = open_cell(settings.get("cell"), "electrochemical")
+        values, spared = cell.under(settings), () if cls.needs_electrolyte else (*LAYER_KEYS, *LIQUID_KEYS)
+        cell.lacking([name for name in cls.fields if name not in spared], settings).raise_any()
+        if (gaps := cell.lacking(LAYER_KEYS, settings).found) and values.pop("electrolyte_conductivity", None):
+            warning = f"{gaps[0].place}: {gaps[0].cause} So the electrolyte's resistance is left out."
+            warn_once(find_cell(settings["cell"]), (warning,))
+        for name in HEALTH_KEYS:
             values.pop(name, None)
         return values
 
@@ -160,12 +171,13 @@ class CellParameters(Electrochemical):
             mend = "As the cell charges, the anode's stoichiometry rises and the cathode's falls."
             raise InputError(f"{name}_empty is {own('empty'):g} and {name}_full is {own('full'):g}.", mend)
         warming = self.temperature - self.reference_temperature
-        try:
+        with located(NOWHERE, f"{name}_entropic"):
+            own("entropic").check_stoichiometry()
+        with located(NOWHERE, f"{name}_ocp"):
+            own("ocp").check_stoichiometry()
             if own("ocp").constant is not None:
                 raise InputError("it is a constant.", "Give a formula in x, or a table {x: [...], y: [...]}.")
             ocp = Spline(*potential_table(own("ocp").function, own("entropic").function, warming, low, high))
-        except InputError as error:
-            raise InputError(f"{name}_ocp: {error.problems[0].cause}", error.problems[0].mend) from None
         factors = self.arrhenius(own("diffusion_energy")), self.arrhenius(own("reaction_energy"))
         geometry = self.area * own("thickness"), own("thickness"), own("radius")
         return Material(*geometry, ocp, *factors, self.faraday_constant, self.thermal_voltage, self.dt)
@@ -179,10 +191,10 @@ class CellParameters(Electrochemical):
 
     def layers(self) -> list[tuple[float, float, float]]:
         """The thickness, the porosity and the transport efficiency of anode, separator and cathode."""
-        self.require("separator_thickness", *(f"{region}_porosity" for region in REGIONS))
-        keys = ("thickness", "porosity", "bruggeman")
+        self.require(*LAYER_KEYS)
+        keys = ("thickness", "porosity", "bruggeman", "transport_efficiency")
         rows = ([getattr(self, f"{region}_{key}") for key in keys] for region in REGIONS)
-        return [(thickness, porosity, max(porosity**power, 1e-12)) for thickness, porosity, power in rows]
+        return [(length, pores, max(given or pores**power, 1e-12)) for length, pores, power, given in rows]
 
     def at_rest(self, name: str, energy: float) -> float:
         """A property of the electrolyte at its first concentration, and at the cell's temperature."""

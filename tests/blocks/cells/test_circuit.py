@@ -52,6 +52,65 @@ def test_a_capacitance_stands_for_a_time_constant():
     assert run(current, **LINE, r1=0.02, c1=500)[2] == pytest.approx(run(current, **LINE, r1=0.02, tau1=10)[2])
 
 
+MIXED = "kind: circuit\nparameters: {capacity: 2, ocv: [3, 4], r1: 15 mohm, tau1: 20, r2: 0.01, c2: 12000}"
+
+
+def step_response(t, *pairs):
+    return 4 - t / 3600 - sum(2 * r * (1 - np.exp(-t / tau)) for r, tau in pairs)
+
+
+def test_each_pair_has_its_time_constant_or_its_capacitance(engine, write):
+    t, _, voltage = run(np.full(40, 2), engine, 5, cell=write(MIXED, "cell.yaml"))
+    assert voltage == pytest.approx(step_response(t, (0.015, 20), (0.01, 120)), abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("settings", "pairs"),
+    [
+        ({"c1": 2000}, [(0.015, 30), (0.01, 120)]),
+        ({"tau2": 50}, [(0.015, 20), (0.01, 50)]),
+        ({"c1": 2000, "tau2": 50, "r3": 0.02, "c3": [100, 100]}, [(0.015, 30), (0.01, 50), (0.02, 2)]),
+    ],
+)
+def test_a_block_or_a_derived_file_replaces_one_pairs_tau_or_c(write, settings, pairs):
+    base = write(MIXED, "base.yaml")
+    derived = write(f"based_on: base.yaml\nparameters: {settings}", "derived.yaml")
+    for t, _, voltage in (run(np.full(40, 2), cell=base, **settings), run(np.full(40, 2), cell=derived)):
+        assert voltage == pytest.approx(step_response(t, *pairs), abs=1e-12)
+
+
+@pytest.mark.parametrize("name", ["c1", "c1_scale"])
+def test_a_wire_cannot_drive_what_a_pair_does_not_have(write, name):
+    diagram = Diagram(dt=1, duration=1).add("one", "Constant", value=1)
+    diagram.add("cell", "Circuit", cell=write(MIXED, "cell.yaml")).wire(f"one -> cell.current, cell.{name}")
+    with pytest.raises(InputError, match=name):
+        diagram.plan()
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"ocv": [4.2, 3.7, 3.0]}, "ocv falls from 4.15 V at an SOC of 0.05 to 3.07 V at 0.95"),
+        ({"ocv": {"soc": [1, 0], "values": [3.29, 3.3]}}, "from empty to full"),
+        ({"ocv": "4.2 - soc"}, "ocv falls"),
+        ({"ocv": [3, 0, 3, 4, 3, 7]}, "ocv falls"),
+        ({"ocv": [3000, 4200]}, "not millivolts"),
+        ({"r0": 30}, "60 V at 1C"),
+        ({"capacity": 2500}, "2500 mAh"),
+        ({"r0": [0.1, 0.06, "50 mohm"]}, "Give each number its unit"),
+    ],
+)
+def test_values_typed_backwards_or_in_another_unit_are_warned_of(settings, words, caplog):
+    run([0, 0], **LINE | settings)
+    assert words in caplog.text
+
+
+@pytest.mark.parametrize("ocv", [3.7, [3, 3.3, 3.299, 3.6], {"soc": [1, 0], "values": [4, 3]}, [600, 800]])
+def test_a_sound_voltage_is_not_warned_of(ocv, caplog):
+    run([0, 0], **LINE | {"ocv": ocv})
+    assert not caplog.text
+
+
 def test_efficiency_applies_to_charge_alone():
     assert run([2, -2, 0], dt=360, **LINE, efficiency=0.9)[1] == pytest.approx([1, 0.9, 0.99])
 
@@ -102,6 +161,8 @@ def test_running_out_of_range_stops_the_run(current, words):
         ({"r0": "3 V"}, "ohm"),
         ({"r1": 0.1}, "its r and its tau"),
         ({"r1": 0.1, "tau1": 1, "c1": 1}, "its r and its tau"),
+        ({"r1": 0.1, "tau1": 1, "c2": 1}, "pair 2 has c2"),
+        ({"r1": 0.1, "r2": 0.1, "c2": 1}, "pair 1 has r1"),
         ({"ocv": {"soc": [0, 100], "values": [3, 4]}}, "SOC is a fraction"),
         ({"ocv": {"soc": [0, 0.5, 0.4], "values": [3, 3.5, 4]}}, "must rise"),
         ({"ocv": {"soc": [0, 1], "values": [3, 3.5, 4]}}, "a value for each"),

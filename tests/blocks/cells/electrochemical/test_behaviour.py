@@ -123,6 +123,35 @@ def test_a_voltage_hold(model, cell, verb, volts):
     assert soc[-1] == pytest.approx(fine_soc[-1], abs=2e-4)
 
 
+def loop_gap(drive, cell, soc0, steps, dt):
+    """In mV, from the second step on: how far the voltage in a loop is from that of its current played back."""
+    diagram = Diagram(dt=dt).add("cycler", "Cycler", cell=cell, steps=steps).add("cell", "DFN", cell=cell, soc0=soc0)
+    diagram.wire("cycler.current -> cell.current", "cell.voltage -> cycler.voltage")
+    result = diagram.record("cycler.current", "cycler.step", "cell.voltage", "cell.soc").run(engine="compiled")
+    played = drive("DFN", result["cycler.current"], dt, cell=cell, soc0=soc0)["cell.voltage"]
+    return 1e3 * np.abs(played - result["cell.voltage"])[result["cycler.step"] > 1].max()
+
+
+@pytest.mark.parametrize(
+    ("cell", "soc0", "steps", "documented"),
+    [
+        ("lfp", 0.1, ["Discharge at 2.5C until 2.0 V", "Hold at 2.0 V until C/20"], (0.005, 2.1)),
+        ("lfp", 0.9, ["Charge at 2.5C until 3.6 V", "Hold at 3.6 V until C/20"], (0.005, 0.2)),
+        ("lmo", 0.9, ["Charge at 1C until 4.0 V", "Hold at 4.0 V until C/20"], (0.03, 0.3)),
+        ("lmo", 0.1, ["Discharge at 1C until 3.0 V", "Hold at 3.0 V until C/20"], (1.7, 7.8)),
+        ("lmo", 0.9, ["Charge at 1C until 4.0 V", "Hold at 4.0 V until C/20", "Discharge at 1C for 2 s"], (2.7, 7.0)),
+    ],
+)
+def test_a_loop_moves_the_voltage_no_more_than_is_documented(drive, cell, soc0, steps, documented):
+    assert (np.divide([loop_gap(drive, cell, soc0, steps, dt) for dt in (0.2, 1)], documented) < 2).all()
+
+
+def test_a_loop_on_a_nearly_vertical_potential(drive, shared):
+    steps = ["Rest for 1 s", "Discharge at 1C for 10 s", "Hold at 3.3 V for 2 s"]
+    gaps = [loop_gap(drive, shared / "bpx/lfp_18650_cell_BPX.json", 1, steps, dt) for dt in (0.2, 1)]
+    assert (np.divide(gaps, (190, 300)) < 2).all()
+
+
 @pytest.mark.parametrize(("particles", "order"), [(1, 1), (2, 2), (7, 30)])
 def test_any_size_rests_at_its_open_circuit_voltage(drive, particles, order):
     result = drive("DFN", [0, 6, 0], engine="python", cell="lmo", soc0=0, particles=particles, pade_order=order)

@@ -12,6 +12,14 @@ from battflow.blocks.cells.electrochemical.numerics import Ladder, asinh_each
 
 ONE_C = {"lfp": 2.5, "lmo": 6.0}
 ELECTROLYTE_OHMS = {"lfp": 5.900505067e-4, "lmo": 4.544602583e-4}
+DOCUMENTED = {  # In mV, RMS and largest. The tests allow twice these.
+    ("DFN", "lfp"): (0.026, 0.06),
+    ("DFN", "lmo"): (0.12, 1.0),
+    ("SPM", "lfp"): (0.0001, 0.001),
+    ("SPM", "lmo"): (0.018, 0.57),
+    ("DFN", "lfp_18650_cell_BPX"): (0.17, 1.4),
+    ("DFN", "nmc_pouch_cell_BPX"): (0.074, 0.08),
+}
 PULSES = [(10, 0), (18, 5), (32, 0), (10, -3.75), (30, 0), (10, 10), (20, -2), (60, 1), (10, -5), (100.2, 0)]
 
 
@@ -35,21 +43,21 @@ def test_pulses(drive, column, cell, model):
         drive(model, current, cell=cell, soc0=0.5)["cell.voltage"] + (model == "SPM") * current * ELECTROLYTE_OHMS[cell]
     )
     theirs = np.loadtxt(Path(__file__).with_name("pulses.csv"), delimiter=",", usecols=column)
-    assert millivolts(ours[::10] - theirs)[1] < 0.3
+    assert millivolts(ours[::10] - theirs)[1] < min(2 * DOCUMENTED[model, cell][1], 0.3)
 
 
 def test_every_reference_trace(drive, shared):
     for name, case in json.loads((shared / "reference/cases.json").read_text()).items():
         model, cell = case["model"].upper(), case["cell"]
         current, error = replay(drive, shared / "reference" / name, model, cell=cell, soc0=case["soc0"])
-        rms, worst = millivolts(error + (model == "SPM") * current * ELECTROLYTE_OHMS[cell])
-        assert rms < 0.3 and worst < 3, name
+        errors = millivolts(error + (model == "SPM") * current * ELECTROLYTE_OHMS[cell])
+        assert (np.divide(errors, DOCUMENTED[model, cell]) < 2).all(), name
 
 
 @pytest.mark.parametrize("name", ["lfp_18650_cell_BPX", "nmc_pouch_cell_BPX"])
 def test_bpx_references(drive, shared, name):
     _, error = replay(drive, shared / f"bpx/{name}_dfn_1C_discharge.csv", "DFN", cell=shared / f"bpx/{name}.json")
-    assert millivolts(error)[0] < 2
+    assert (np.divide(millivolts(error), DOCUMENTED["DFN", name]) < 2).all()
 
 
 @pytest.mark.parametrize("model", ["DFN", "SPM"])

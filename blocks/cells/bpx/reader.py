@@ -1,0 +1,251 @@
+"""Reading a BPX file as the parameters of an electrochemical cell.
+
+Its formulas stay text here. They go through battflow's own whitelist, as those of a cell file do.
+"""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ....graph.block.fields import Field
+from ....graph.block.settings import shown
+from ....graph.disk import read_text
+from ....graph.errors import InputError, Place, Problem, Problems, located
+from ....graph.files.data import Entries
+from ....graph.files.reader import MAX_BYTES
+from ..properties import Property
+from ..values import CellValues
+from .sections import Section, open_file
+
+FARADAY = 96485.33212
+NEWEST_VERSION = 1
+USUAL_SALT = 1000.0  # mol/m³
+
+_ELECTRODES = {"anode": "Negative electrode", "cathode": "Positive electrode"}
+_SOLID = ("thickness", "radius", "c_max", "solid_fraction", "diffusivity", "ocp", "empty", "full")
+_ELECTRODE_WARMING = {
+    "Entropic change coefficient [V.K-1]": "entropic",
+    "Diffusivity activation energy [J.mol-1]": "diffusion_energy",
+    "Reaction rate constant activation energy [J.mol-1]": "reaction_energy",
+}
+_ELECTROLYTE = {
+    "Conductivity [S.m-1]": "electrolyte_conductivity",
+    "Diffusivity [m2.s-1]": "electrolyte_diffusivity",
+    "Cation transference number": "transference",
+}
+_ELECTROLYTE_WARMING = {
+    "Conductivity activation energy [J.mol-1]": "electrolyte_conduction_energy",
+    "Diffusivity activation energy [J.mol-1]": "electrolyte_diffusion_energy",
+}
+_BRANCHES = ("OCP (lithiation) [V]", "OCP (delithiation) [V]")
+
+
+def read_bpx(path: Path) -> tuple[CellValues, tuple[str, ...]]:
+    """The cell's parameters, and a warning for whatever the models assume or leave out."""
+    return _convert(path, read_text(path, MAX_BYTES))
+
+
+@lru_cache(maxsize=16)
+def _convert(path: Path, text: str) -> tuple[CellValues, tuple[str, ...]]:
+    file = open_file(path, text)
+    header = file.section("Header")
+    version = str(header.take("BPX"))
+    if not (major := re.match(r"\d{1,4}", version)) or int(major[0]) > NEWEST_VERSION:
+        raise InputError(
+            f"this is BPX version {shown(version)}.", "battflow reads versions 0 and 1.", header.place("BPX")
+        )
+    header.unread.clear()
+    file.unread.pop("Validation", None)
+    reader = _Reader(file.section("Parameterisation"), file.section("State", needed=False), int(major[0]))
+    if left := "; ".join(file.left_over()):
+        note = "The models keep one temperature, and have no voltage limits of their own"
+        reader.warnings.append(f"these are not modelled, and are left out. {left}. {note}.")
+    return CellValues(reader.values, reader.gaps), tuple(f"{path.name}: {warning}" for warning in reader.warnings)
+
+
+class _Reader:
+    def __init__(self, parameters: Section, state: Section, version: int) -> None:
+        self.parameters, self.values = parameters, Entries(Place(parameters.path))
+        self.gaps: dict[str, Problem] = {}
+        self.warnings: list[str] = []
+        self.salt = USUAL_SALT  # With no electrolyte any value serves, since it cancels in the exchange current.
+        self.start = state.section("Initial conditions", needed=False)
+        self.own = parameters.section("User-defined", needed=False)
+        self.own.unread.pop("description", None)
+        has_cell, cell, problems = self.has("Cell", ["area"]), parameters.section("Cell", needed=False), Problems()
+        with problems.at():
+            if has_cell:
+                self.cell(cell)
+        with problems.at():
+            self.electrolyte(version)
+        with problems.at():
+            if self.has("Separator", ["separator_thickness", "separator_porosity"]):
+                self.layer(parameters.section("Separator"), "separator")
+        for name, title in _ELECTRODES.items():
+            with problems.at():
+                if self.has(title, [f"{name}_{key}" for key in (*_SOLID, "porosity")]):
+                    self.electrode(parameters.section(title), name)
+        problems.raise_any()
+        self.copy(self.start, {"Initial state-of-charge": "soc0"}, needed=False)
+        self.temperatures(cell, state.section("Thermal environment", needed=False))
+        self.degradation(state.section("Degradation", needed=False))
+
+    def has(self, key: str, names: list[str], section: Section | None = None) -> bool:
+        """Whether the file has an entry that some kinds of file leave out. If not, these parameters have no value."""
+        section = section or self.parameters
+        if key not in section:
+            part = (key if section is self.parameters else section.name).lower()
+            mend = f"This model's {part} needs values for {', '.join(names)}. Add the entry, or give them on the block."
+            self.gaps |= dict.fromkeys(names, section.missing(key, mend).problems[0])
+        return key in section
+
+    def copy(self, section: Section, names: dict[str, str], prefix: str = "", needed: bool = True) -> None:
+        for key, name in names.items():
+            if needed or key in section:
+                self.values.put(prefix + name, section.function(key), section.place(key))
+
+    def cell(self, cell: Section) -> None:
+        self.copy(cell, {"Nominal cell capacity [A.h]": "capacity"})
+        pairs = cell.number("Number of electrode pairs connected in parallel to make a cell")
+        self.values.put("area", pairs * cell.number("Electrode area [m2]"), cell.place("Electrode area [m2]"))
+
+    def temperatures(self, cell: Section, surroundings: Section) -> None:
+        values, key = self.values, "Reference temperature [K]"
+        for section in (cell, surroundings):  # Version 0 has them in the first place, and version 1 in the second.
+            self.copy(section, {"Ambient temperature [K]": "temperature"}, needed=False)
+        ambient = values.get("temperature")
+        for section in (cell, self.start):
+            self.copy(section, {"Initial temperature [K]": "temperature"}, needed=False)
+        if ambient not in (None, own := values.get("temperature")):
+            self.warnings.append(
+                f"the cell stays at its initial temperature, {own} K, and does not drift to the ambient {ambient} K."
+            )
+        self.copy(cell, {key: "reference_temperature"}, needed=False)
+        depends = any(value for name, value in values.items() if name.endswith(("_energy", "_entropic")))
+        if depends and "reference_temperature" not in values:
+            self.warnings.append(f"Cell has no {key!r}, so the file's values are taken to hold at {own or 298.15} K.")
+        for name, other in (("temperature", "reference_temperature"), ("reference_temperature", "temperature")):
+            if name not in values and other in values:
+                values.put(name, values[other], values.places[other])
+
+    def degradation(self, section: Section) -> None:
+        """BPX does not say of what its losses are shares, so they cannot be applied."""
+        losses = {key: section.take(key) for key in list(section.unread)}
+        if names := [key for key, loss in losses.items() if any(loss.values() if isinstance(loss, dict) else [loss])]:
+            self.warnings.append(
+                f"the cell runs as new, without its Degradation: {', '.join(names)}. "
+                "To age it, give the block n_li0, anode_solid_fraction and cathode_solid_fraction."
+            )
+
+    def electrolyte(self, version: int) -> None:
+        is_given = self.has("Electrolyte", [*_ELECTROLYTE.values()])
+        section = self.parameters.section("Electrolyte", needed=False)
+        homes = [
+            (section, "Initial concentration [mol.m-3]"),
+            (self.start, "Initial electrolyte concentration [mol.m-3]"),
+        ]
+        for owner, key in homes:
+            if key in owner:
+                self.salt = owner.number(key)
+                self.values.put("electrolyte_concentration", self.salt, owner.place(key))
+        if not is_given:
+            return
+        if "electrolyte_concentration" not in self.values:
+            where = ("Electrolyte", "State: Initial conditions")[version]
+            self.warnings.append(f"there is no {homes[version][1]!r} under {where}, so {USUAL_SALT:g} is assumed.")
+        self.copy(section, _ELECTROLYTE)
+        self.copy(section, _ELECTROLYTE_WARMING, needed=False)
+
+    def layer(self, section: Section, name: str) -> None:
+        self.values.put(f"{name}_thickness", section.number("Thickness [m]"), section.place("Thickness [m]"))
+        if not self.has("Porosity", [f"{name}_porosity"], section):
+            return
+        porosity, efficiency = section.number("Porosity", 1), section.number(key := "Transport efficiency", 1)
+        self.values.put(f"{name}_porosity", porosity, section.place("Porosity"))
+        # As a power, it follows a porosity that the diagram changes. No power of a porosity near 1 gives it.
+        if efficiency > porosity**40:
+            self.values.put(f"{name}_bruggeman", math.log(efficiency) / math.log(porosity), section.place(key))
+        else:
+            self.values.put(f"{name}_transport_efficiency", efficiency, section.place(key))
+
+    def electrode(self, section: Section, name: str) -> None:
+        def put(key: str, value: float, origin: str) -> None:
+            self.values.put(f"{name}_{key}", value, section.place(origin))
+
+        if "Particle" in section:
+            _open_only_material(section)
+        self.layer(section, name)
+        put("radius", radius := section.number("Particle radius [m]"), "Particle radius [m]")
+        put("c_max", c_max := section.number(key := "Maximum concentration [mol.m-3]"), key)
+        put("solid_fraction", solid := section.number(key := "Surface area per unit volume [m-1]") * radius / 3, key)
+        if solid > 1:
+            cause = f"the particles of the {section.name} would fill {solid:.3g} times its volume."
+            raise InputError(cause, f"That is {key} times Particle radius [m] over 3. Check both.", section.place(key))
+        # BPX has i0 = F k sqrt(c_e / c_e0 x (1 - x)).
+        rate = section.number(key := "Reaction rate constant [mol.m-2.s-1]")
+        put("rate_constant", FARADAY * rate / (c_max * math.sqrt(self.salt)), key)
+        low, high = (section.number(f"{end} stoichiometry", 1, zero=True) for end in ("Minimum", "Maximum"))
+        if low >= high:
+            cause = f"Minimum stoichiometry of {section.name} is {low:g}, and its Maximum stoichiometry {high:g}."
+            raise InputError(
+                cause, "The minimum is the smaller, in either electrode.", section.place("Minimum stoichiometry")
+            )
+        put("empty" if name == "anode" else "full", low, "Minimum stoichiometry")
+        put("full" if name == "anode" else "empty", high, "Maximum stoichiometry")
+        put("diffusivity", self.diffusivity(section, low, high), "Diffusivity [m2.s-1]")
+        self.potential(section, f"{name}_ocp")
+        self.copy(section, _ELECTRODE_WARMING, f"{name}_", needed=False)
+        if "Conductivity [S.m-1]" in section:  # BPX gives the effective value.
+            put("conductivity", section.number(key := "Conductivity [S.m-1]") / max(solid, 1e-30), key)
+
+    def potential(self, section: Section, name: str) -> None:
+        """A file whose real potentials are elsewhere has a constant here, since BPX requires something."""
+        ocp, place = section.function(key := "OCP [V]"), section.place(key)
+        branches = [branch for branch in _BRANCHES if section.unread.pop(branch, None) is not None]
+        other = next(title for title in _ELECTRODES.values() if title != section.name).split()[0].lower()
+        own = [key for key in self.own.unread if re.search("OCP|potential", key, re.I) and other not in key.lower()]
+        if isinstance(ocp, float) and (branches or own):
+            kind = "hysteresis branches" if branches else "user-defined"
+            cause = f"the potentials of the {section.name} are {kind} ({', '.join(branches or own)})."
+            mend = f"The models take one curve. Put it in {key}, which is now {ocp:g}, or give the block {name}."
+            self.gaps[name] = Problem(cause, mend, place)
+            return
+        if branches:
+            self.warnings.append(f"the {section.name} follows {key}, without hysteresis: {', '.join(branches)}.")
+        if isinstance(ocp, float):
+            self.warnings.append(f"{key} of the {section.name} is {ocp:g} at every stoichiometry.")
+        self.values.put(name, {"x": [0.0, 1.0], "y": [ocp, ocp]} if isinstance(ocp, float) else ocp, place)
+
+    def diffusivity(self, section: Section, low: float, high: float) -> float:
+        """A Padé particle is linear, so it takes one diffusivity for the whole window."""
+        key = "Diffusivity [m2.s-1]"
+        with located(section.place(key), f"{key} of {section.name}"):
+            given = Property.read(section.function(key), None, Field("param"))
+            given.check_stoichiometry()
+            values = given.function(np.linspace(low, high, 101))
+            if not ((values > 1e-30) & (values < 1)).all():
+                raise InputError("it is not above 0 and below 1 all through the window.", "Check its formula or table.")
+        if values.min() == values.max():
+            return float(values[0])
+        typical = float(1 / np.mean(1 / values))
+        self.warnings.append(
+            f"{key} of the {section.name} varies from {values.min():.3g} to {values.max():.3g} with stoichiometry, "
+            f"which is not modelled. Its harmonic mean is used: {typical:.3g}. At high rates the voltage and the "
+            "time to cut-off may be far off."
+        )
+        return typical
+
+
+def _open_only_material(electrode: Section) -> None:
+    """Move the values of a blend of one material up into its electrode."""
+    materials: Any = electrode.take("Particle")
+    if not isinstance(materials, Mapping) or [isinstance(one, Mapping) for one in materials.values()] != [True]:
+        names = ", ".join(key[:40] for key in materials) if isinstance(materials, Mapping) else shown(materials)
+        cause = f"the {electrode.name} is a blend ({names}), and the models have one material an electrode."
+        raise InputError(cause, "Keep one entry under Particle.", electrode.place("Particle"))
+    electrode.unread |= {key: value for key, value in next(iter(materials.values())).items() if value is not None}

@@ -1,0 +1,44 @@
+"""Values that a model can run on, but that were probably typed backwards or in another unit."""
+
+from collections.abc import Iterator
+
+from ..properties import Tabulated
+from .parameters import ELECTRODES, CellParameters
+
+
+def doubts(cell: CellParameters) -> Iterator[str]:
+    full = {}
+    for name in ELECTRODES:
+        ocp, radius, thickness = (getattr(cell, f"{name}_{key}") for key in ("ocp", "radius", "thickness"))
+        low, high = sorted(getattr(cell, f"{name}_{end}") for end in ("empty", "full"))
+        full[name] = ocp.value_at(getattr(cell, f"{name}_full"))
+        if ocp.value_at(low) < ocp.value_at(high):
+            yield (
+                f"{name}_ocp rises from {ocp.value_at(low):.4g} V at x = {low:g} to {ocp.value_at(high):.4g} V at "
+                f"{high:g}, but a potential falls as lithium enters. x is the stoichiometry, not the cell's SOC."
+            )
+        if radius > 10 * thickness:
+            yield f"{name}_radius is {radius:g} m, in an electrode {thickness:g} m thick. A bare number is in metres."
+        held = cell.sites(name) * (high - low) * cell.faraday_constant / 3600
+        if cell.capacity and not 0.05 < held / cell.capacity < 20:
+            yield (
+                f"{name} holds {held:.3g} Ah between empty and full, but its capacity is {cell.capacity:g} Ah. "
+                f"Check the units of capacity, area, {name}_thickness and {name}_c_max."
+            )
+    if full["cathode"] < full["anode"]:
+        yield "cathode_ocp is below its anode_ocp, so its voltage is negative. The anode is the negative electrode."
+    salt = cell.electrolyte_concentration
+    if salt < 10:
+        yield f"electrolyte_concentration is {salt:g} mol/m^3. For a molar solution, write {salt:g} mol/L."
+    for name in ("electrolyte_conductivity", "electrolyte_diffusivity"):
+        table = getattr(getattr(cell, name), "function", None)
+        if isinstance(table, Tabulated) and len(table.points) > 1 and not table.points[0] <= salt <= table.points[-1]:
+            yield (
+                f"{name} is tabled from {table.points[0]:g} to {table.points[-1]:g}, and stays level from there to "
+                f"its concentration of {salt:g}. The table's x is in mol/m^3."
+            )
+    if "anode_solid_fraction" in cell.wired and "side_current" in cell.wired:
+        yield (
+            "anode_solid_fraction is driven by a wire, but a SideReaction and a FilmGrowth keep the surface that "
+            "they start with. Scale the side current by the same share as the solid fraction."
+        )
