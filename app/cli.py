@@ -45,8 +45,14 @@ def _reporting(command: Any) -> Any:
 class _ToStandardError(logging.Handler):
     """Looks the stream up each time, since a progress bar replaces it while it shows."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        print(self.format(record), file=sys.stderr)
+        if (text := self.format(record)) not in self.said:  # A command may plan one diagram many times.
+            self.said.add(text)
+            print(text, file=sys.stderr)
 
 
 app = typer.Typer(

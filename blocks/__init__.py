@@ -4,7 +4,7 @@ from .cells.circuit import Circuit, CoulombCounter, CRate
 from .cells.electrochemical.dfn import DFN
 from .cells.electrochemical.health import FilmGrowth, SideReaction
 from .cells.electrochemical.spm import SPM, ReducedSPM
-from .delays import Delay
+from .delays import Average, Delay
 from .estimators.adaptive.arx import ARX, FitRatio, Predictor, Regressor
 from .estimators.adaptive.diffusion import BacksteppingObserver, Diffusion, Probe
 from .estimators.adaptive.extremum import ExtremumSeeking, NewtonSeeking
@@ -33,7 +33,7 @@ GROUPS = {
     "Sources": [Constant, Step, Ramp, Sine, Chirp, Pulse, PRBS, Table, Clock, Log],
     "Noise": [Noise, Sensor],
     "Math": [Gain, Sum, Product, Formula, Lookup, Min, Max, Reduce, Mux, Select, RelativeError],
-    "Linear": [Delay, Integrator, Derivative, StateSpace, TransferFunction, PID],
+    "Linear": [Delay, Average, Integrator, Derivative, StateSpace, TransferFunction, PID],
     "Nonlinear and logic": [Saturation, RateLimit, DeadZone, Relay, Switch, Compare, Stop, Constraint],
     "Cells": [Circuit, DFN, SPM, ReducedSPM, SideReaction, FilmGrowth],
     "Loads": [Cycler, DriveCycle, CRate],

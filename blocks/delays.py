@@ -1,4 +1,4 @@
-"""Delays."""
+"""Blocks that remember their past inputs: a delay, and a moving average."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -6,10 +6,25 @@ from typing import Annotated, Any
 import numpy as np
 
 from ..graph import Block, InputError, Part, Same, Seconds, Vector, output, param, state
-from ..graph.block.matrices import shift_in
+from ..graph.block.matrices import fill, shift_in
+from .sources import is_multiple
 
 LONG = 32
 """A line of more steps than this is not shifted."""
+
+
+def whole_steps(seconds: float, dt: float) -> int:
+    steps = seconds / dt
+    if not 0.5 < steps <= 1e7 or abs(steps - round(steps)) > 1e-6:
+        raise InputError(f"that is {steps:g} steps of {dt:g} s.", "Give a whole number of them, up to 1e7.")
+    return round(steps)
+
+
+def total(line: Vector) -> float:
+    result = 0.0
+    for i in range(len(line)):
+        result += line[i]
+    return result
 
 
 class Shifting(Part):
@@ -54,10 +69,7 @@ class Delay(Block):
         return cls
 
     def setup(self) -> None:
-        steps = self.steps if self.seconds is None else self.seconds / self.dt
-        if not 0.5 < steps <= 1e7 or abs(steps - round(steps)) > 1e-6:
-            raise InputError(f"that is {steps:g} steps of {self.dt:g} s.", "Give a whole number of them, up to 1e7.")
-        self.line = np.full(round(steps), self.initial)
+        self.line = np.full(self.steps if self.seconds is None else whole_steps(self.seconds, self.dt), self.initial)
         self.order = Circling() if len(self.line) > LONG else Shifting()
 
     def straighten(self) -> None:
@@ -68,4 +80,68 @@ class Delay(Block):
         return self.order.last(self.line)
 
     def update(self, u: Same) -> None:
+        self.order.push(self.line, u)
+
+
+class Summing(Shifting):
+    def sum(self, line: Vector) -> float:
+        return total(line)
+
+    def start(self, line: Vector) -> None:
+        pass
+
+
+class Tallying(Circling):
+    """Keeps the sum as it goes, and adds it up afresh on each lap so that rounding errors do not gather."""
+
+    tally: float = state()
+
+    def sum(self, line: Vector) -> float:
+        return self.tally
+
+    def start(self, line: Vector) -> None:
+        self.tally = total(line)
+
+    def push(self, line: Vector, value: float) -> None:
+        self.tally += value - line[self.oldest]
+        line[self.oldest] = value
+        self.oldest = (self.oldest + 1) % len(line)
+        if self.oldest == 0:
+            self.start(line)
+
+
+class Average(Block):
+    """The mean of its input over the latest steps. Before a slower block, it keeps the charge that a sample would lose.
+
+    y[k] = (u[k] + u[k-1] + ... + u[k-n+1]) / n,  n = over / dt
+
+    The steps before time 0 count as having had the input of just before then.
+    """
+
+    elementwise = looks_back = True
+    over: Seconds = param(about="a whole number of steps, such as the dt of the block that it feeds", above=0)
+    line: Annotated[Vector, "same"] = state()
+    started: float = state(counts=True)
+
+    def setup(self) -> None:
+        self.line = np.zeros(whole_steps(self.over, self.dt))
+        self.order = Tallying() if len(self.line) > LONG else Summing()
+
+    def straighten(self) -> None:
+        self.order = Summing()
+
+    def is_steady_over(self, period: float) -> bool:
+        return is_multiple(self.over, period)
+
+    @output
+    def y(self, u: Same) -> Same:
+        if self.started < 0.5:
+            return u
+        return (self.order.sum(self.line) - self.order.last(self.line) + u) / len(self.line)
+
+    def update(self, u: Same) -> None:
+        if self.started < 0.5:
+            fill(self.line, u)
+            self.order.start(self.line)
+            self.started = 1.0
         self.order.push(self.line, u)

@@ -1,6 +1,6 @@
 """A block from a line of arithmetic."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from ..graph import Block, InputError, Port, Ports, Vector, Wired, output, param
 from ..graph.block.code import define
-from ..graph.block.settings import read_number, read_words
+from ..graph.block.settings import read_number, read_quantity, read_words
+from ..graph.block.units import Unit
 from ..graph.files.arithmetic import NAMESPACE
+from ..graph.files.doubts import doubts_of_formula
 from ..graph.files.expressions import Expression, parse_expression
 
 
@@ -59,6 +61,12 @@ class Formula(Block):
 
     def setup(self) -> None:
         self.constants = read_formula(self.expression)[2]
+
+    def doubts(self, stated: Mapping[str, Unit]) -> Iterable[str]:
+        expression, constants, _ = read_formula(self.expression)
+        values = {name: read_quantity(getattr(self.expression, "values", {})[name[1:]]) for name in constants}
+        wires = {name: port.unit for name, port in self.wired.inputs.items()}
+        return doubts_of_formula(expression, wires, values, stated.get("y"))
 
 
 def _arguments(expression: Expression) -> dict[str, str]:

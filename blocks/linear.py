@@ -25,7 +25,8 @@ from ..graph import (
 )
 from ..graph.block.matrices import add_matvec, clip, copy, matvec
 from ..graph.block.settings import read_array
-from ..graph.block.units import parse_unit
+from ..graph.block.units import Unit, parse_unit
+from .tables import check_one_unit
 
 
 def check_limits(lower: float, upper: float) -> None:
@@ -54,12 +55,14 @@ class Integrator(Block):
 
 
 class Derivative(Block):
-    """The rate of change of its input, optionally smoothed. It is 0 on the first step.
+    """The rate of change of its input, optionally smoothed.
 
     y[k] = (smoothing y[k-1] + u[k] - u[k-1]) / (smoothing + dt)
+
+    It starts from its input just before time 0, so it is 0 on the first step unless a source jumps then.
     """
 
-    elementwise = True
+    elementwise = looks_back = True
     smoothing: Seconds = param(0.0, "the time constant of a low-pass filter", at_least=0)
     previous: Same = state()
     rate: SamePerSecond = state()
@@ -226,32 +229,40 @@ class PID(Block):
     )
     tracking: Seconds = param(1.0, "the time constant of back_calculation", above=0)
     initial: float = param(0.0, "the integral term at the start")
+    bumpless: bool = param(
+        False, "start the derivative from the first error, and not from rest, so that it gives no kick"
+    )
     integral: float = state(output=True)
     previous: float = state()
     rate: float = state()
     started: float = state(counts=True)
 
     def ports(self, wired: Wired) -> Ports:
-        error, gain = wired["u"].unit, self.unit_of("kp")
-        self.check_gains()
+        error, gain = wired["u"].unit, self.unit_of_gain()
         if error and not error.offset and any(map(self.unit_of, ("kp", "ki", "kd"))):
             error = error.si()  # As the gains are.
-        limit, demand = self.unit_of("upper") or self.unit_of("lower"), error and gain and gain * error
+        check_one_unit(self, "lower", "upper", "initial")
+        limit = self.unit_of("upper") or self.unit_of("lower") or self.unit_of("initial")
+        demand = error and gain and gain * error
         if limit and demand and (limit.scale, limit.dimension) != (demand.scale, demand.dimension):
             raise InputError(f"its limits are in {limit}, and kp u is in {demand}.", "Give both in one unit.")
         return {"u": Port(error), **dict.fromkeys(["y", "demand", "integral"], Port(limit or demand))}
 
-    def check_gains(self) -> None:
-        gain, second = self.unit_of("kp"), parse_unit("s")
-        if (ki := self.unit_of("ki")) and ki.fits(second) and not gain:
+    def unit_of_gain(self) -> Unit | None:
+        """The unit of kp, as any of the three gains shows it. `ki: 2 /s` alone says nothing of the output."""
+        kp, ki, kd, second = self.unit_of("kp"), self.unit_of("ki"), self.unit_of("kd"), parse_unit("s")
+        if ki and ki.fits(second) and not kp:
             raise InputError("its ki is a time.", "For an integral time Ti, give ki as kp / Ti.")
-        for name, wanted in (("ki", gain and gain / second), ("kd", gain and gain * second)):
-            if (unit := self.unit_of(name)) and wanted and not unit.fits(wanted):
+        implied = [unit for unit in (ki and ki * second, kd and kd / second) if unit and unit.dimension]
+        gain = kp or next(iter(implied), None)
+        for name, unit, wanted in (("ki", ki, gain and gain / second), ("kd", kd, gain and gain * second)):
+            if unit and wanted and not unit.fits(wanted):
                 raise InputError(f"its {name} is in {unit}, and its kp in {gain}.", f"Give {name} in {wanted}.")
+        return gain
 
     def setup(self) -> None:
         check_limits(self.lower, self.upper)
-        self.integral = self.initial
+        self.integral, self.started = self.initial, float(not self.bumpless)
         self.clamps, self.bleeds = self.anti_windup == "clamp", self.anti_windup == "back_calculation"
 
     def slope(self, u: float) -> float:

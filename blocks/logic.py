@@ -3,9 +3,10 @@
 import math
 from typing import Literal
 
-from ..graph import Block, InputError, Port, Ports, Same, SamePerSecond, Wired, constraint, output, param, state
+from ..graph import Block, Port, Ports, Same, SamePerSecond, Wired, constraint, output, param, state
 from ..graph.block.matrices import clip
 from .linear import check_limits
+from .tables import check_one_unit
 
 
 class Saturation(Block):
@@ -32,10 +33,10 @@ class RateLimit(Block):
     y[k] = clip(u[k], y[k-1] - falling dt, y[k-1] + rising dt)
     """
 
-    elementwise = True
+    elementwise = looks_back = True
     rising: SamePerSecond = param(math.inf, at_least=0)
     falling: SamePerSecond = param(math.inf, "a positive rate", at_least=0)
-    initial: Same | None = param(None, "the output before the first step; if left out, it starts at its input")
+    initial: Same | None = param(None, "the output before the first step; if left out, its input just before time 0")
     previous: Same = state()
     started: float = state(counts=True)
 
@@ -80,16 +81,14 @@ class Relay(Block):
     elementwise = True
     lower: Same = param(0.0, live=True)
     upper: Same = param(0.0, live=True)
-    on: float = param(1.0)
-    off: float = param(0.0)
+    on: float = param(1.0, is_level=True)
+    off: float = param(0.0, is_level=True)
     starts_on: bool = param(False)
     is_on: bool = state(False)
 
     def ports(self, wired: Wired) -> Ports:
-        on, off = self.unit_of("on"), self.unit_of("off")
-        if on and off and on != off:
-            raise InputError(f"on is in {on} and off in {off}.", "Give both in one unit.")
-        return {"y": Port(on or off)}
+        check_one_unit(self, "on", "off")
+        return {"y": Port(self.unit_of("on") or self.unit_of("off"))}
 
     def setup(self) -> None:
         check_limits(self.lower, self.upper)

@@ -11,13 +11,15 @@ from ..graph import Block, Fraction, InputError, Matrix, Port, Ports, Same, Vect
 from ..graph.block.matrices import dot, matvec
 from ..graph.block.ports import numbered
 from ..graph.block.units import ONE, Unit, parse_unit
-from .tables import check_table, extrapolate, interpolate
+from .tables import check_one_unit, check_table, extrapolate, interpolate
 
 Sames = Annotated[Vector, "same"]
 
 
 def as_factor(unit: Unit | None) -> Unit | None:
     """The unit in which a wire is multiplied: its own, but kelvins for °C."""
+    if unit and unit.is_logarithmic:
+        raise InputError(f"a wire in {unit} cannot be a factor.", "Convert it in a Formula, such as 10^(x / 20).")
     return unit.si() if unit and unit.offset else unit
 
 
@@ -28,7 +30,7 @@ class Gain(Block):
     """
 
     elementwise = True
-    gain: float = param(1.0, "with a unit, such as 2 A/V, it gives the output one too")
+    gain: float = param(1.0, "with a unit, such as 2 A/V, it gives the output one too; 20 dB is 10")
 
     @classmethod
     def variant(cls, settings: Mapping[str, Any]) -> type[Block]:
@@ -37,8 +39,9 @@ class Gain(Block):
         return MatrixGain if is_matrix else cls
 
     def ports(self, wired: Wired) -> Ports:
-        factor = wired["gain"].unit if "gain" in wired else self.unit_of("gain")
-        unit = factor and as_factor(wired["u"].unit)
+        factor = as_factor(wired["gain"].unit) if "gain" in wired else self.unit_of("gain")
+        unit = factor and wired["u"].unit
+        unit = unit.si() if unit and unit.offset else unit
         return {"u": Port(unit), "y": Port(unit and factor and factor * unit)}
 
     @output
@@ -138,12 +141,13 @@ class Lookup(Block):
 
     elementwise = True
     breakpoints: Sames = param()
-    values: Vector = param()
+    values: Vector = param(is_level=True)
     outside: Literal["hold", "extrapolate"] = param("hold")
     points: Vector = table()
     levels: Vector = table()
 
     def ports(self, wired: Wired) -> Ports:
+        check_one_unit(self, "values")
         return {"y": Port(self.unit_of("values"))}
 
     def setup(self) -> None:

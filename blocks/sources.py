@@ -10,24 +10,26 @@ from ..graph import (
     Fraction,
     Hertz,
     InputError,
+    Ports,
     Same,
     SameDifference,
     SamePerSecond,
     Seconds,
+    Switching,
     Vector,
+    Wired,
     output,
     param,
     state,
     table,
 )
-from .tables import check_table, interpolate, segment
+from .tables import check_one_unit, check_table, interpolate, segment
 
 Radians = Annotated[float, "rad"]
 
 
-def just_after(time: float, dt: float) -> float:
-    """A time to compare with switching instants. In floats, 3 * 0.3 falls short of 0.9."""
-    return time + 1e-6 * dt
+def is_multiple(time: float, period: float) -> bool:
+    return not math.isfinite(time) or abs(math.remainder(time, period)) < 1e-6 * period
 
 
 class Constant(Block):
@@ -37,7 +39,11 @@ class Constant(Block):
     """
 
     elementwise = True
-    value: Same = param()
+    value: Same = param(live=True)
+
+    def setup(self) -> None:
+        if math.isinf(self.value):
+            raise InputError("a signal cannot be infinite.", "Give it a finite value.")
 
     @output
     def y(self) -> Same:
@@ -55,7 +61,7 @@ class Clock(Block):
         return self.time
 
 
-class Step(Block):
+class Step(Switching):
     """A jump from one level to another.
 
     y = before for t < at, and after from then on
@@ -66,9 +72,12 @@ class Step(Block):
     before: Same = param(0.0)
     after: Same = param(1.0)
 
+    def is_steady_over(self, period: float) -> bool:
+        return is_multiple(self.at, period)
+
     @output
     def y(self) -> Same:
-        return self.after if just_after(self.time, self.dt) >= self.at else self.before
+        return self.after if self.instant() >= self.at else self.before
 
 
 class Ramp(Block):
@@ -132,7 +141,7 @@ class Chirp(Block):
         return self.amplitude * math.sin(2 * math.pi * (cycles + self.end * (self.time - t)))
 
 
-class Pulse(Block):
+class Pulse(Switching):
     """A square wave.
 
     y = high for the first `duty` of each period after `delay`, and low otherwise
@@ -145,9 +154,12 @@ class Pulse(Block):
     low: Same = param(0.0)
     delay: Seconds = param(0.0)
 
+    def is_steady_over(self, period: float) -> bool:
+        return all(is_multiple(time, period) for time in (self.delay, self.period, self.duty * self.period))
+
     @output
     def y(self) -> Same:
-        elapsed = just_after(self.time, self.dt) - self.delay
+        elapsed = self.instant() - self.delay
         return self.high if elapsed >= 0 and elapsed % self.period < self.duty * self.period else self.low
 
 
@@ -177,6 +189,9 @@ class PRBS(Block):
             bits.append(sum(bits[-tap] for tap in _TAPS[self.order]) % 2)
         self.bits = 2.0 * np.array(bits) - 1
 
+    def is_steady_over(self, period: float) -> bool:
+        return is_multiple(self.hold * self.dt, period)
+
     @output
     def y(self) -> Same:
         return self.offset + self.amplitude * self.bits[self.count // self.hold % len(self.bits)]
@@ -185,7 +200,7 @@ class PRBS(Block):
         self.count += 1
 
 
-class Table(Block):
+class Table(Switching):
     """Values at given times. Before the first and after the last, it stays level.
 
     y = values[i] from times[i] until times[i + 1], or the straight line between them
@@ -204,10 +219,17 @@ class Table(Block):
             raise InputError("the times are all the same.", "Let the last be later than the first.")
         self.points, self.levels, self.linear = self.times, self.values, self.between == "linear"
 
+    def ports(self, wired: Wired) -> Ports:
+        check_one_unit(self, "values")
+        return {}
+
+    def is_steady_over(self, period: float) -> bool:
+        return not self.linear and all(is_multiple(time, period) for time in self.times)
+
     @output
     def y(self) -> Same:
         first, last = self.points[0], self.points[-1]
-        late = just_after(self.time, self.dt)
+        late = self.instant()
         laps = math.floor((late - first) / (last - first)) * (last - first) if self.repeat and late > first else 0.0
         if late - laps >= last:
             return self.levels[-1]

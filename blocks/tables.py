@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from ..graph import InputError, Vector
+from ..graph import Block, InputError, Vector
+
+
+def check_one_unit(block: Block, *parameters: str) -> None:
+    """Values that all end up on one wire must be of one kind, and on one scale."""
+    written = [(name, quantity) for name in parameters for quantity in block.written.get(name, [])]
+    given = {quantity.unit.working(): f"{quantity} in {name}" for name, quantity in written if quantity.unit}
+    if len(given) > 1:
+        raise InputError(f"it has both {' and '.join(list(given.values())[:2])}.", "Give them in one unit.")
 
 
 def check_table(points: Vector, values: Vector, name: str, repeats: bool = False) -> None:

@@ -1,6 +1,7 @@
 """What battflow says when something is wrong: the place, the cause and the mend."""
 
 import difflib
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -96,6 +97,11 @@ def located(place: Place, subject: str = "") -> Iterator[None]:
         raise
 
 
+def warn(text: str, place: Place = NOWHERE) -> None:
+    """Tell of something that is allowed, but probably not meant."""
+    logging.getLogger("battflow").warning("%s", Problem(text, place=place))
+
+
 class Problems:
     """Collects faults, so that a user sees all of them at once."""
 
@@ -126,9 +132,12 @@ class Problems:
 
 def suggest(word: object, choices: Iterable[str], what: str = "The choices") -> str:
     """A mend for a misspelt name: the nearest choice, or else the list of them."""
-    names = list(choices)
+    names, typed = list(dict.fromkeys(choices)), str(word).lower()[:100]
     by_lower_case = {name.lower(): name for name in reversed(names)}
-    near = difflib.get_close_matches(str(word).lower()[:100], by_lower_case, n=1, cutoff=0.7)
+    # In a short name, two exchanged letters are too much of it for difflib.
+    exchanged = [typed[:i] + typed[i + 1] + typed[i] + typed[i + 2 :] for i in range(len(typed) - 1)]
+    near = [name for name in (typed, *exchanged) if name in by_lower_case]
+    near = near or difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=0.7)
     if near:
         return f"Did you mean {by_lower_case[near[0]]}?"
     if not names:

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...graph import Amperes, Fraction, InputError, Vector, Watts, output, param, table
 from ...graph.errors import suggest
-from ..sources import just_after
 from .amounts import Current, Load, Repeat, one_c
 
 SCHEDULES = ("udds", "us06", "hwfet")
@@ -79,7 +78,7 @@ class DriveCycle(Load):
     @output
     def current(self) -> Amperes:
         start, end = self.time, self.time + self.dt
-        first, last = math.floor(just_after(start, self.dt)), math.floor(just_after(end, -self.dt))
+        first, last = math.floor(start + 1e-6 * self.dt), math.floor(end - 1e-6 * self.dt)  # For rounding.
         if first == last:
             return self.currents[first % len(self.currents)]
         charge = 0.0

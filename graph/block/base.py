@@ -1,8 +1,9 @@
 """The Block class and the decorators that mark its outputs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar, TypeVar
 
+from .fields import scratch
 from .part import Part
 from .ports import Ports, Wired
 from .units import Quantity, Unit
@@ -55,6 +56,9 @@ class Block(Part):
     follows: ClassVar[tuple[str, ...]] = ()
     """Parameters that it takes from the nearest block upstream that has them all, unless the diagram sets its own."""
 
+    looks_back: ClassVar[bool] = False
+    """True for a block that starts from its first input until it has `started`. It gets the one before time 0."""
+
     dt: float
     """The block's own step, in seconds."""
     time: float
@@ -87,6 +91,14 @@ class Block(Part):
     def straighten(self) -> None:
         """Called after `setup` if the block is to be linearised: each element of a state must then keep its meaning."""
 
+    def doubts(self, stated: Mapping[str, Unit]) -> Iterable[str]:
+        """Warnings, each to follow the block's name. `stated` has the units that the diagram gives its outputs."""
+        return ()
+
+    def is_steady_over(self, period: float) -> bool:
+        """Whether a sample of its outputs once in each `period` stands for all of that period."""
+        return False
+
     def ends(self) -> float | None:
         """The time at which this block runs out of data, if it does."""
         return None
@@ -99,3 +111,15 @@ class Block(Part):
         """The unit of a parameter's numbers, if they were written with one and agree on it."""
         units = {quantity.unit.working() for quantity in self.written.get(parameter, []) if quantity.unit}
         return units.pop() if len(units) == 1 else None
+
+
+class Switching(Block):
+    """A source that jumps at set times. At such a time it has two values, and the engine says which it wants."""
+
+    LEAN: ClassVar[float] = 1e-6
+    lean: float = scratch(LEAN)
+    """In steps: a little above 0 for the value after a jump, and a little below for the one before."""
+
+    def instant(self) -> float:
+        """The time to compare with the times of its jumps. In floats, 3 * 0.3 falls short of 0.9."""
+        return self.time + self.lean * self.dt

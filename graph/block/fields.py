@@ -24,6 +24,7 @@ class Field:
     numbered: bool = False
     output: bool = False
     counts: bool = False
+    is_level: bool = False
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -43,14 +44,16 @@ def param(
     at_most: float | None = None,
     live: bool | None = None,
     numbered: bool = False,
+    is_level: bool = False,
 ) -> Any:
     """A value that the diagram sets.
 
     A number that the step methods read and `setup` does not is *live*: a wire may drive it and a
     filter may estimate it. `live` overrules that. A `numbered` parameter `r` is a list, written in
-    the diagram as r1, r2, ...
+    the diagram as r1, r2, ... In the library, a plain number given as 20 dB is a factor of 10, unless it
+    `is_level`: a value for an output, which stays in dB.
     """
-    return Field("param", default, about, above, below, at_least, at_most, live, numbered)
+    return Field("param", default, about, above, below, at_least, at_most, live, numbered, is_level=is_level)
 
 
 def state(

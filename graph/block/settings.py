@@ -15,7 +15,7 @@ from .fields import Field
 from .part import Route
 from .paths import locate
 from .ports import Annotation, Vector
-from .units import Quantity, Unit, parse_quantity
+from .units import ONE, Quantity, Unit, parse_quantity, parse_unit
 
 
 class Setting(ABC):
@@ -68,7 +68,11 @@ def read_whole(value: Any) -> int:
     if isinstance(value, int | np.integer) and not isinstance(value, bool) and abs(value) < 2**63:
         return int(value)
     quantity = read_quantity(value)
-    if (quantity.unit and quantity.unit.text) or not abs(quantity.value) < 2**53 or quantity.value % 1:
+    if (
+        (quantity.unit and quantity.unit not in (ONE, parse_unit("cycle")))
+        or not abs(quantity.value) < 2**53
+        or quantity.value % 1
+    ):
         raise InputError(f"{shown(value)} is not a whole number.", "Write one such as 3.")
     return int(quantity.value)
 

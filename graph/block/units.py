@@ -1,28 +1,35 @@
-"""Units and quantities. Pint reads the names; all that is kept of a unit is its scale and dimension."""
+"""Units, and numbers that have one."""
 
-import json
+import logging
 import math
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from pathlib import Path
-from typing import Any
 
-from .. import cache
+import numpy as np
+
 from ..errors import InputError
-
-Dimension = tuple[tuple[str, float], ...]
+from .unit_names import LOGARITHMIC, Dimension, meaning_of
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A value in this unit is `scale * value + offset` in SI."""
+    """A value in this unit is `scale * value + offset` in SI.
+
+    A radian and a cycle are each a plain 1, so 1/s fits rad/s and Hz alike. Only between the two is there a 2 pi.
+    """
 
     text: str = field(compare=False)
     scale: float = 1.0
     dimension: Dimension = ()
     offset: float = 0.0
+    angles: float = 0.0
+    """The power of the radian in it: 1 in rad/s, deg and rpm."""
+    cycles: float = 0.0
+    """The power of the cycle in it: 1 in Hz, and -1 in %/cycle."""
+    in_hours: bool = field(default=False, compare=False)
+    is_compound: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         return self.text
@@ -42,40 +49,50 @@ class Unit:
         powers = dict(self.dimension)
         for base, exponent in other.dimension:
             powers[base] = round(powers.get(base, 0) + power * exponent, 9)
-        dimension = tuple(sorted((base, exponent) for base, exponent in powers.items() if exponent))
-        unit = Unit(text, self.scale * other.scale**power, dimension)
-        return next((named for named in _named() if named == unit), unit)
+        with np.errstate(over="ignore"):
+            scale = float(self.scale * np.float64(other.scale) ** power)
+        return Unit(
+            text,
+            scale,
+            tuple(sorted((base, exponent) for base, exponent in powers.items() if exponent)),
+            angles=round(self.angles + power * other.angles, 9),
+            cycles=round(self.cycles + power * other.cycles, 9),
+            in_hours=self.in_hours or other.in_hours,
+            is_compound=self.is_compound or other.is_compound or ONE not in (self, other) or power < 0,
+        )._by_name()
 
-    @property
-    def is_angular(self) -> bool:
-        """A radian is a plain 1, so that rad/s is 1/s everywhere but against Hz, which counts whole turns."""
-        return self.dimension == (("s", -1),) and any(name in self.text for name in ("rad", "deg", "°", "rpm"))
+    def _by_name(self) -> "Unit":
+        """Its usual name, if it has one. A torque times a speed in rad/s is in plain W."""
+        plain = self if self.angles * self.cycles else replace(self, angles=0.0, cycles=0.0)
+        return _named().get(self) or _named().get(plain, self)
 
     @property
     def is_ratio(self) -> bool:
         """Whether dimensions have cancelled and left a scale behind, as in A·s/Ah."""
-        return not self.dimension and self.scale != 1 and any(sign in self.text for sign in "·/")
+        return not self.dimension and self.scale != 1 and self.is_compound
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return len(self.dimension) == 1 and self.dimension[0][0] in LOGARITHMIC
 
     def fits(self, other: "Unit") -> bool:
         return self.dimension == other.dimension
 
     def conversion(self, target: "Unit") -> tuple[float, float]:
         """The factor and the shift that take a value in this unit to `target`."""
-        turn = 2 * math.pi
-        if self.is_angular and "Hz" in target.text:
-            return self.scale / target.scale / turn, 0.0
-        if target.is_angular and "Hz" in self.text:
-            return self.scale / target.scale * turn, 0.0
-        return self.scale / target.scale, (self.offset - target.offset) / target.scale
+        factor, turned = self.scale / target.scale, self.cycles - target.cycles
+        if turned and turned == target.angles - self.angles:
+            factor = factor * math.tau**turned if turned > 0 else factor / math.tau**-turned
+        return factor, (self.offset - target.offset) / target.scale
 
     def working(self) -> "Unit":
         """The unit that a number written in this one is held in: SI, but Ah, Wh and °C stay."""
         if self.scale == 1 or self.offset:
             return self
-        if "h" in self.text:
+        if self.in_hours:
             for kept in map(parse_unit, ("Ah", "Wh")):
                 if self.fits(kept):
-                    return kept
+                    return self if self.scale == kept.scale else kept
         return self.si()
 
     def difference(self) -> "Unit":
@@ -85,10 +102,9 @@ class Unit:
     def si(self) -> "Unit":
         if self.scale == 1 and not self.offset:
             return self
-        if self.is_angular:
-            return parse_unit("rad/s")
-        text = "·".join(base if power == 1 else f"{base}^{power:g}" for base, power in self.dimension)
-        return ONE * Unit(text, 1.0, self.dimension)
+        powers = [("rad", self.angles), ("cycle", self.cycles), *self.dimension]
+        text = "·".join(base if power == 1 else f"{base}^{power:g}" for base, power in powers if power)
+        return Unit(text, 1.0, self.dimension, 0.0, self.angles, self.cycles)._by_name()
 
 
 ONE = Unit("")
@@ -99,8 +115,9 @@ def _bracketed(text: str) -> str:
 
 
 @lru_cache(maxsize=1)
-def _named() -> list[Unit]:
-    return [ONE, *map(parse_unit, ["s", "A", "V", "W", "J", "ohm", "F", "S", "Ah", "Wh", "Hz", "m", "K"])]
+def _named() -> dict[Unit, Unit]:
+    names = "1 rad cycle 1/s rad/s Hz rad/s^2 s A V W J ohm F S H Ah Wh m K N A/s V/s"
+    return {unit: unit for unit in map(parse_unit, names.split())}
 
 
 @dataclass(frozen=True)
@@ -116,12 +133,20 @@ class Quantity:
     def difference(self) -> "Quantity":
         return Quantity(self.value, self.unit and self.unit.difference())
 
+    def as_factor(self) -> "Quantity":
+        """The number that multiplies: 10 for 20 dB, as for an amplitude."""
+        if self.unit == parse_unit("dB") and self.value < 6000:
+            return Quantity(10 ** (self.value / 20), ONE)
+        return Quantity(self.to(ONE)) if self.unit and self.unit.is_logarithmic else self
+
     def to(self, target: Unit | None) -> float:
         """The value in `target`, or in its own working unit if there is no target."""
         if self.unit is None:
             return self.value
         if target is None:
             target = self.unit.working()
+        if self.unit.is_logarithmic and not self.unit.fits(target):
+            raise InputError(f"{self} is logarithmic, and this takes no such unit.", "Give the plain value.")
         if not self.unit.fits(target):
             wanted = f"in {target}, or in another unit of that kind" if target.dimension else "as a plain number"
             raise InputError(f"{self} has the wrong unit.", f"Give it {wanted}.")
@@ -174,53 +199,17 @@ def parse_unit(text: str) -> Unit:
     spelling = unicodedata.normalize("NFKC", spelling).replace("\N{MINUS SIGN}", "-")
     spelling = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", spelling.replace("Ohm", "ohm"))
     spelling = re.sub(r"^/", "1/", spelling.replace("**", "^"))
+    spelling = re.sub(r"(?:\bdeg(?:rees?)?|°) ([CF])\b", r"deg\1", spelling)  # Not a degree times a coulomb.
     # Pint evaluates arithmetic, so let through only names, and small numbers as their powers.
     bare = re.sub(r"\^(-?\d(\.\d+)?|\(-?\d(\.\d+)?\))(?![\d^ ]*\^)|^1(?= ?/)", "", spelling)
     try:
         if not _UNIT.fullmatch(spelling) or re.search(r"[\d^]|\*\s*\*", bare):
             raise ValueError(text)
-        return Unit(text, *_measure(spelling))
-    except Exception:  # Pint reports bad text in a dozen different ways.
+        if spelling == "a":
+            logging.getLogger("battflow").warning("The unit a is a year. For amperes write A, and for years, year.")
+        return Unit(text, *meaning_of(spelling))
+    except ValueError:
         raise InputError(
             f"{text!r} is not a unit that battflow knows.",
             "Units are case-sensitive and written like mV, Ah, ohm, min, %, A/m^3 or degC.",
         ) from None
-
-
-def _measure(spelling: str) -> tuple[float, Dimension, float]:
-    """Starting pint takes as long as a whole short run, so its answers are kept between runs."""
-    known = _measured()
-    if spelling not in known:
-        known[spelling] = _ask_pint(spelling)
-        cache.write("units", json.dumps(dict(list(known.items())[-2000:])).encode(), _own_source())
-    scale, dimension, offset = known[spelling]
-    return scale, tuple(map(tuple, dimension)), offset
-
-
-@lru_cache(maxsize=1)
-def _measured() -> dict[str, Any]:
-    return json.loads(cache.read("units", _own_source()) or "{}")
-
-
-def _own_source() -> str:
-    return Path(__file__).read_text(encoding="utf-8")
-
-
-def _ask_pint(spelling: str) -> tuple[float, Dimension, float]:
-    registry = _registry()
-    unit = registry.parse_units(spelling)
-    offset = float(registry.Quantity(0.0, unit).to_base_units().magnitude)
-    one = registry.Quantity(1.0, unit).to_base_units()
-    scale = float(one.magnitude) - offset
-    powers = {registry.get_symbol(name): float(power) for name, power in one.unit_items()}
-    powers.pop("rad", None)
-    if not 0 < scale < math.inf:
-        raise ValueError(spelling)
-    return float(f"{scale:.15g}"), tuple(sorted(powers.items())), offset
-
-
-@lru_cache(maxsize=1)
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()

@@ -81,6 +81,15 @@ class CompiledMachine:
         return twin
 
 
+def why_not_compiled() -> str:
+    """What keeps numba from compiling anything in this process, if something does."""
+    try:
+        from numba import config
+    except Exception as error:  # It refuses a NumPy that is too new, and may lack its LLVM.
+        return f"numba cannot be imported ({type(error).__name__}: {error})"
+    return "NUMBA_DISABLE_JIT is set" if getattr(config, "DISABLE_JIT", False) else ""
+
+
 def seconds_to_compile(program: Program, layout: Layout) -> float:
     """A rough figure for what the compiled engine costs before its first step."""
     to_import = 0.0 if "numba" in sys.modules else 0.3

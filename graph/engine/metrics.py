@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..block.ports import Vector
 from ..plan.metrics import Metric
 from ..plan.network import Feed
 from ..plan.planner import last_step
 from .recording import Recording
+from .responses import Response
 
 
 def _window(metric: Metric, recording: Recording) -> range:
@@ -18,14 +18,17 @@ def _window(metric: Metric, recording: Recording) -> range:
     return range(first, min(end, max(0, last_step(min(max(metric.before, -dt), end * dt), dt) + 1)))
 
 
+def _values(metric: Metric, piece: Recording) -> np.ndarray:
+    values = piece.read(metric.of)
+    if isinstance(metric.minus, Feed):
+        return (values.T - piece.read(metric.minus).T).T
+    return values - metric.minus if metric.minus else values
+
+
 def _pieces(metric: Metric, recording: Recording) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The numbers of the rows that a metric looks at, and its signal in them. No piece is empty."""
     for first, piece in recording.pieces(_window(metric, recording)):
-        rows, values = np.arange(first, first + piece.length), piece.read(metric.of)
-        if isinstance(metric.minus, Feed):
-            values = (values.T - piece.read(metric.minus).T).T
-        elif metric.minus:
-            values = values - metric.minus
+        rows, values = np.arange(first, first + piece.length), _values(metric, piece)
         chosen = piece.read(metric.where) != 0 if metric.where else slice(None)
         if len(rows[chosen]):
             yield rows[chosen], values[chosen]
@@ -38,7 +41,7 @@ def rows_of(metric: Metric, recording: Recording) -> tuple[np.ndarray, np.ndarra
 
 
 def measure(metric: Metric, recording: Recording) -> float:
-    """The metric's value: NaN if its window holds no row."""
+    """The metric's value: NaN if its window holds no row, or it has no meaning on this run."""
     name, of_magnitudes = metric.reduce.removesuffix("_abs"), metric.reduce.endswith("_abs")
 
     def values() -> Iterator[np.ndarray]:
@@ -74,7 +77,7 @@ def measure(metric: Metric, recording: Recording) -> float:
             last = _window(metric, recording)[-1]
             return sum(float(piece[rows < last].sum()) for rows, piece in _pieces(metric, recording)) * recording.dt
         simple = {"first": first, "final": final, "change": final - first}
-        return simple[name] if name in simple else _of_step_response(metric, recording, first, final)
+        return simple[name] if name in simple else _of_step_response(metric, recording)
 
 
 def _median(values: Callable[[], Iterator[np.ndarray]]) -> float:
@@ -99,22 +102,17 @@ def _ranked(values: Callable[[], Iterator[np.ndarray]], rank: int) -> float:
     return float(np.array(key ^ sign if key >= sign else ~key).view(np.float64))
 
 
-def _of_step_response(metric: Metric, recording: Recording, first: float, final: float) -> float:
-    target = final if metric.target is None else metric.target
-
-    def rows_where(test: Callable[[Vector], np.ndarray]) -> Iterator[np.ndarray]:
-        return filter(len, (rows[test(piece)] for rows, piece in _pieces(metric, recording)))
-
-    if metric.reduce == "settling_time":
-        band = 0.02 * abs(target - first) if metric.band is None else metric.band
-        last_outside = max((rows[-1] for rows in rows_where(lambda x: np.abs(x - target) > band)), default=-1)
-        later = filter(len, (rows[rows > last_outside] for rows, _ in _pieces(metric, recording)))
-        return float(next(later, [math.inf])[0] * recording.dt)
-    if target == first:
-        return math.nan
+def _of_step_response(metric: Metric, recording: Recording) -> float:
+    level = _level_before(metric, recording) if metric.level is None else metric.level
+    response = Response(lambda: _pieces(metric, recording), level, metric.target, metric.band)
     if metric.reduce == "overshoot":
-        return max(0.0, *(float(((x - target) / (target - first)).max()) for _, x in _pieces(metric, recording)))
-    low, high = (
-        next(rows_where(lambda x, s=s: (x - first) / (target - first) >= s), [math.inf])[0] for s in (0.1, 0.9)
-    )
-    return float((high - low) * recording.dt) if high < math.inf else math.inf
+        return response.overshoot()
+    return recording.dt * (response.rise_time() if metric.reduce == "rise_time" else response.settling_time())
+
+
+def _level_before(metric: Metric, recording: Recording) -> float:
+    """The signal just before the window, whose first row may show a part of the step already."""
+    first = int(next(_pieces(metric, recording))[0][0])
+    is_known = first == 0 and recording.before is not None
+    row = recording.before if is_known else recording.rows_between(max(first - 1, 0), max(first, 1))
+    return float(_values(metric, Recording(recording.dt, recording.types, np.atleast_2d(row)))[0])

@@ -25,6 +25,8 @@ class Recording(Mapping[str, np.ndarray]):
             self.width += port.count
         self._rows = np.empty((0, self.width)) if rows is None else rows
         self.length = len(self._rows)
+        self.before: Vector | None = None
+        """The signals just before time 0, if a source jumps then and that matters."""
         self.piece_rows = max(1, PIECE_NUMBERS // (self.width + 4))
         """The most rows that are worked on at once."""
 
@@ -68,7 +70,9 @@ class Recording(Mapping[str, np.ndarray]):
 
     def so_far(self) -> "Recording":
         """These rows alone, however the run goes on."""
-        return Recording(self.dt, self.types, self.rows)
+        rows = Recording(self.dt, self.types, self.rows)
+        rows.before = self.before
+        return rows
 
     def restore(self, rows: Matrix) -> None:
         # With no room after them, the next step copies these rows, and leaves those that were shared alone.

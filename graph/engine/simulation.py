@@ -14,7 +14,7 @@ import numpy as np
 from ..block.part import follow
 from ..block.ports import Matrix, Vector
 from ..block.settings import read_array
-from ..block.variables import Variable, state_slots
+from ..block.variables import Variable
 from ..errors import InputError, Interrupted, Place, Problem, RunError, located, suggest
 from ..plan.connect import find_signal
 from ..plan.network import Feed, Signal
@@ -23,7 +23,8 @@ from ..plan.revise import Revision
 from .faults import describe
 from .inputs import Inputs
 from .layout import CannotCompile, layout_of
-from .machines import CompiledMachine, Machine, PythonMachine, seconds_to_compile
+from .machines import CompiledMachine, Machine, PythonMachine, seconds_to_compile, why_not_compiled
+from .prelude import Prelude, copy_states, ways_to
 from .programs import assemble, with_blocks
 from .recording import Recording
 from .spool import Spool
@@ -64,6 +65,7 @@ class Simulation:
         types = {signal.name: signal.type for signal in plan.recorded}
         self.recording = Spool(plan.dt, types, spool) if spool else Recording(plan.dt, types)
         self._assembly = assemble(plan)
+        self._prelude = Prelude(plan, self._assembly.program)
         self._progress: Progress = progress or (lambda *_: None)
         self._inputs = Inputs(plan.root)
         self._machine: Machine = PythonMachine(self._assembly.program)
@@ -94,6 +96,9 @@ class Simulation:
         """Change to the compiled engine, or say which block prevents it."""
         self._may_compile = False
         if self.engine == "compiled":
+            return
+        if reason := why_not_compiled():
+            log.warning("The Python engine is used, since %s.", reason)
             return
         program = self._machine.root
         try:
@@ -162,6 +167,8 @@ class Simulation:
 
     def _advance(self, given: Matrix) -> None:
         """Take one step for each row of inputs."""
+        if self.k == 0:
+            self.recording.before = self._prelude.play(self._machine, given[:1], self.recording.width)
         try:
             rows = self.recording.room(len(given))
             start, self._machine.root.k = self.k, self.k
@@ -240,12 +247,10 @@ class Simulation:
         """Take over the time of another simulation, and the states of the blocks that both have."""
         self.k = other.k
         for node in self.plan.root.nodes():
-            for index, block in enumerate([] if node.is_terminal else node.copies):
-                way = [index] if node.width > 1 else []
-                ours = follow(self._machine.root, (self._assembly.program.blocks[node.path], *way))
-                theirs = follow(other._machine.root, (other._assembly.program.blocks[node.path], *way))
-                for slot in state_slots(block).values():
-                    setattr(follow(ours, slot.path[:-1]), str(slot.path[-1]), follow(theirs, slot.path))
+            if not node.is_terminal:
+                ours, theirs = (ways_to(node, each._assembly.program) for each in (self, other))
+                for way, their_way in zip(ours, theirs, strict=True):
+                    copy_states(node, follow(other._machine.root, their_way), follow(self._machine.root, way))
 
     def variant(self, revision: Revision, progress: Progress | None = None) -> Self:
         """A new simulation with other values, which shares the work of making this one. This one must not have run."""

@@ -9,11 +9,9 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, lru_cache, reduce
-from itertools import product
+from functools import lru_cache, reduce
 
 from ..block.code import define
-from ..block.units import ONE, Quantity, Unit
 from ..errors import InputError, suggest
 from .arithmetic import FUNCTIONS, NAMESPACE
 
@@ -32,12 +30,11 @@ def _truth(test: str) -> str:
     return f"(1.0 if {test} else 0.0)"
 
 
-def _fixed_power(node: ast.BinOp) -> bool:
-    return re.fullmatch(r"-?[\d.]+", ast.unparse(node.right)) is not None
-
-
 class Expression:
-    """A checked expression. `names` are its free names, in the order in which they first appear."""
+    """A checked expression. `names` are its free names, in the order in which they first appear.
+
+    In its `tree`, each name is the user's own word. That tree is read, and never compiled.
+    """
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -50,12 +47,15 @@ class Expression:
             if re.search(r"[^\w .,+\-*/%()<>=!]", plain, re.ASCII):
                 raise SyntaxError
             with warnings.catch_warnings(action="ignore"):
-                self._tree = ast.parse(plain.strip(), mode="eval").body
+                self.tree = ast.parse(plain.strip(), mode="eval").body
         except (SyntaxError, RecursionError, MemoryError):
             mend = "Write * between a number and a name; units go on parameters."
-            raise self._refusal("cannot be read.", mend if re.search(r"\d *[^\W\de]", text) else _ALLOWED) from None
+            raise self.refusal("cannot be read.", mend if re.search(r"\d *[^\W\de]", text) else _ALLOWED) from None
+        for node in ast.walk(self.tree):
+            if isinstance(node, ast.Name):
+                node.id = self._words[int(node.id[1:])]
         self.names: list[str] = []
-        self._write(self._tree, self._note, 0)
+        self._write(self.tree, self._note, 0)
 
     def _stand_in(self, match: re.Match[str]) -> str:
         word = match[0]
@@ -67,24 +67,21 @@ class Expression:
             self._words.append(word)
         return f" _{self._words.index(word)} "
 
-    def _word(self, node: ast.Name) -> str:
-        return self._words[int(node.id[1:])]
-
     def _note(self, name: str) -> str:
         if name not in self.names:
             self.names.append(name)
         return name
 
-    def _refusal(self, cause: str, mend: str) -> InputError:
+    def refusal(self, cause: str, mend: str) -> InputError:
         return InputError(f"the expression {self.text[:80]!r} {cause}", mend)
 
     def source(self, spelling: Mapping[str, str]) -> str:
         """Python source for the expression, with each free name spelt as the caller says."""
-        return self._write(self._tree, spelling.__getitem__, 0)
+        return self._write(self.tree, spelling.__getitem__, 0)
 
     def _write(self, node: ast.expr, spell: Callable[[str], str], depth: int) -> str:
         if depth > MAX_DEPTH:
-            raise self._refusal(f"is nested over {MAX_DEPTH} deep.", "Split it, or use a table.")
+            raise self.refusal(f"is nested over {MAX_DEPTH} deep.", "Split it, or use a table.")
 
         def write(inner: ast.expr) -> str:
             return self._write(inner, spell, depth + 1)
@@ -93,7 +90,7 @@ class Expression:
             case ast.Constant(value=float(number)):
                 return repr(number)
             case ast.Name():
-                return repr(math.pi) if self._word(node) == "pi" else spell(self._word(node))
+                return repr(math.pi) if node.id == "pi" else spell(node.id)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign):
                 return f"({'-' if isinstance(sign, ast.USub) else '+'}{write(node.operand)})"
             case ast.UnaryOp(op=ast.Not()):
@@ -111,102 +108,27 @@ class Expression:
             case ast.IfExp():
                 return f"({write(node.body)} if {write(node.test)} != 0 else {write(node.orelse)})"
             case ast.Call(func=ast.Name() as function, keywords=[]):
-                return self._call(self._word(function), [write(argument) for argument in node.args])
-        raise self._refusal("holds something that is not arithmetic.", _ALLOWED)
+                return self._call(function.id, [write(argument) for argument in node.args])
+        raise self.refusal("holds something that is not arithmetic.", _ALLOWED)
 
     def _call(self, name: str, arguments: list[str]) -> str:
         name = {"ln": "log", "arcsinh": "asinh", "arctan": "atan"}.get(name, name)
         if name not in FUNCTIONS:
-            raise self._refusal(f"calls {name}, which is not a known function.", suggest(name, FUNCTIONS))
+            raise self.refusal(f"calls {name}, which is not a known function.", suggest(name, FUNCTIONS))
         if name in ("min", "max") and 2 < len(arguments) <= 20:
             return reduce(lambda left, right: f"{name}({left}, {right})", arguments)
         if len(arguments) != FUNCTIONS[name][1]:
-            raise self._refusal(f"gives {name} {len(arguments)} arguments.", f"It takes {FUNCTIONS[name][1]}.")
+            raise self.refusal(f"gives {name} {len(arguments)} arguments.", f"It takes {FUNCTIONS[name][1]}.")
         return f"{name}({', '.join(arguments)})"
 
     def function(self, names: Sequence[str]) -> Callable[..., float]:
         """The expression as a function whose arguments are `names`."""
         for name in self.names:
             if name not in names:
-                raise self._refusal(f"uses {name}, which means nothing here.", suggest(name, names, "The names"))
+                raise self.refusal(f"uses {name}, which means nothing here.", suggest(name, names, "The names"))
         spelling = {name: f"x{index}" for index, name in enumerate(names)}
         source = f"def formula({', '.join(spelling.values())}):\n    return {self.source(spelling)}\n"
         return define(source, NAMESPACE)["formula"]
-
-    @cached_property
-    def _own_function(self) -> Callable[..., float]:
-        return self.function(self.names)
-
-    def evaluate(self, values: Mapping[str, Quantity]) -> Quantity:
-        """The value, with its unit. The arithmetic is done in SI."""
-        units = {name: (unit := values[name].unit) and unit.si() for name in self.names}
-        number = self._own_function(*(values[name].to(units[name]) for name in self.names))
-        if math.isnan(number):
-            raise self._refusal("has no value.", "Look for the root or logarithm of a negative number, or 0/0.")
-        written = [quantity.unit.working() for quantity in values.values() if quantity.unit]
-        self._check_bare_numbers(units, [unit for unit in written if unit != unit.si()])
-        unit = self._unit(self._tree, units)
-        if unit is None or not unit.dimension:
-            return Quantity(number)
-        # Half of a capacity in Ah should come out in Ah, but rad/s over 2 pi is in Hz.
-        alike = next((other for other in written if other.fits(unit)), unit)
-        target = unit if alike.offset or (alike.is_angular and "pi" in self._words) else alike
-        return Quantity(number if target.scale == 1 else Quantity(number, unit).to(target), target)
-
-    def _check_bare_numbers(self, units: Mapping[str, Unit | None], kept: list[Unit]) -> None:
-        """In max(capacity, 3), whoever wrote the capacity in Ah means 3 Ah, and arithmetic in SI would take 3 A·s."""
-        for node, other in product(ast.walk(self._tree), kept):
-            match node:
-                case ast.BinOp(op=ast.Add() | ast.Sub() | ast.Mod()) if not other.offset:
-                    operands = [node.left, node.right]
-                case ast.BinOp(op=ast.Pow()) if not _fixed_power(node):
-                    operands = [node.left, node]
-                case ast.Compare():
-                    operands = [node.left, *node.comparators]
-                case ast.IfExp():
-                    operands = [node.body, node.orelse]
-                case ast.Call():
-                    operands = [*node.args, node]
-                case _:
-                    continue
-            operands = [operand for operand in operands if other.offset or ast.unparse(operand) != "0.0"]
-            found = [self._unit(operand, units) or ONE for operand in operands]
-            if any(unit.fits(other) for unit in found) and any(not unit.dimension for unit in found):
-                mend = f"Give each number its unit as a parameter, or divide by a parameter that is 1 {other}."
-                raise self._refusal(f"mixes a value in {other} with a plain number.", mend)
-
-    def _unit(self, node: ast.expr, units: Mapping[str, Unit | None]) -> Unit | None:
-        def of(inner: ast.expr) -> Unit:
-            return self._unit(inner, units) or ONE
-
-        def agreed(*inner: ast.expr) -> Unit | None:
-            # A bare number takes the unit of what it is added to.
-            known = [unit for item in inner if (unit := of(item)).dimension]
-            for other in known[1:]:
-                if not other.fits(known[0]):
-                    raise self._refusal(f"mixes {known[0]} with {other}.", "Check its parameters' units.")
-            return known[0] if known else None
-
-        match node:
-            case ast.Name():
-                return units.get(self._word(node))
-            case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
-                return of(node.operand)
-            case ast.BinOp(op=ast.Mult()):
-                return of(node.left) * of(node.right)
-            case ast.BinOp(op=ast.Div()):
-                return of(node.left) / of(node.right)
-            case ast.BinOp(op=ast.Pow()):
-                return of(node.left) ** float(ast.unparse(node.right)) if _fixed_power(node) else None
-            case ast.BinOp():
-                return agreed(node.left, node.right)
-            case ast.IfExp():
-                return agreed(node.body, node.orelse)
-            case ast.Call(func=ast.Name() as function) if self._word(function) == "sqrt":
-                return of(node.args[0]) ** 0.5
-            case ast.Call(func=ast.Name() as function) if self._word(function) in ("abs", "min", "max", "clip"):
-                return agreed(*node.args)
-        return None
 
 
 @lru_cache(maxsize=1024)

@@ -20,6 +20,7 @@ MAX_VALUES = 1_000_000
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _WORDS |= {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
+_IN_OTHER_BASE = re.compile(r"0x[0-9a-fA-F]{1,15}|0o[0-7]{1,20}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _NEEDS_QUOTES = 'Inside {...} or [...], text with a comma or a bracket needs quotes: "a.theta[0]", "max(a, b)".'
 
@@ -59,10 +60,18 @@ def parse_value(text: str, place: Place) -> Any:
 
 def _explain(error: yaml.MarkedYAMLError, lines: list[str], origin: Place) -> InputError:
     in_flow = "flow" in (error.context or "")
-    mark = error.context_mark if in_flow or "quoted" in (error.context or "") else error.problem_mark
+    starts_earlier = in_flow or any(word in (error.context or "") for word in ("quoted", "simple key"))
+    mark = error.context_mark if starts_earlier else error.problem_mark
     number = min(mark.line if mark else 0, len(lines) - 1)
+    # A lone word runs on into the next line, and only the colon there is a fault to the parser.
+    earlier = [index for index in range(number) if lines[index].partition("#")[0].strip()][-1:]
+    suspects = [number] if starts_earlier else earlier if "mapping values" in (error.problem or "") else []
+    number = next((index for index in suspects if not in_flow and _lacks_colon(lines[index])), number)
     line = lines[number]
-    if "\t" in line:
+    if not in_flow and "\t" not in line and _lacks_colon(line):
+        key = re.split(r"[\s:]", line.strip())[0]
+        cause, mend = f"there is no colon and space after {key[:60]}.", f"Write `{key[:60]}: ...`."
+    elif "\t" in line:
         cause, mend = "this line has a tab.", "YAML is indented with spaces: replace the tabs."
     elif any(quote in line for quote in "“”‘’"):
         cause, mend = "this line has curly quotes.", 'Use straight ones: "...".'
@@ -76,6 +85,10 @@ def _explain(error: yaml.MarkedYAMLError, lines: list[str], origin: Place) -> In
         else:
             mend = "Check the indentation, the quotes, and that each key is followed by a colon and a space."
     return InputError(cause, mend, Place(origin.file, number + 1, origin.label))
+
+
+def _lacks_colon(line: str) -> bool:
+    return re.match(r" *[^\W\d][\w.]*( *(#.*)?$| +[^\s:]|:\S)", line) is not None and not re.match(r"[^{\[]*: ", line)
 
 
 class _Builder:
@@ -137,7 +150,7 @@ class _Builder:
             yield event
 
     def mapping(self, place: Place, depth: int, in_braces: bool) -> Entries:
-        entries = Entries(place)
+        entries, merged = Entries(place), Entries(place)
         for key in self.until(yaml.MappingEndEvent):
             here = self.place(key)
             if not isinstance(key, yaml.ScalarEvent):
@@ -148,8 +161,21 @@ class _Builder:
             item = next(self.events)
             if in_braces and isinstance(item, yaml.ScalarEvent) and not item.value and not item.style:
                 raise InputError(f"{key.value!r} has no value.", _mend_for_lone(key.value), here)
-            entries.put(key.value, self.value(item, depth + 1), here)
-        return entries
+            value = self.value(item, depth + 1)
+            if key.value == "<<" and not key.style:
+                merged = _merged(merged, value, here)
+            else:
+                entries.put(key.value, value, here)
+        return Entries.of(merged, entries) if merged else entries
+
+
+def _merged(earlier: Entries, value: Any, place: Place) -> Entries:
+    """What `<<: *a` or `<<: [*a, *b]` brings in. The first to give a key wins."""
+    for mapping in value if isinstance(value, list) else [value]:
+        if not isinstance(mapping, Entries):
+            raise InputError("<< merges mappings, and this is not one.", "Write <<: *name, or <<: [*a, *b].", place)
+        earlier = Entries.of(earlier, mapping, earlier)
+    return earlier
 
 
 def _mend_for_lone(key: str) -> str:
@@ -163,4 +189,6 @@ def _plain(text: str, place: Place) -> Any:
         return _WORDS[text.lower()]
     if _INTEGER.fullmatch(text):
         return int(text)
+    if _IN_OTHER_BASE.fullmatch(text):
+        return int(text, 0)
     return float(text) if _FLOAT.fullmatch(text) else text_at(text, place)

@@ -7,8 +7,10 @@ from typing import Any
 
 from ..block.settings import read_options, read_quantity
 from ..block.units import Quantity
-from ..errors import NOWHERE, InputError, Place, located, suggest
+from ..errors import NOWHERE, InputError, Place, located, suggest, warn
 from .data import Entries, Items, Text, place_of
+from .doubts import doubts_of_arithmetic
+from .evaluation import evaluate
 from .expressions import parse_expression
 from .reader import MAX_DEPTH, MAX_VALUES
 
@@ -118,7 +120,10 @@ class Scope:
             return self[match[1]]
         if text.startswith("$("):
             expression = parse_expression(text[1:])
-            result = expression.evaluate({name: read_quantity(self[name.lstrip("$")]) for name in expression.names})
+            values = {name: read_quantity(self[name.lstrip("$")]) for name in expression.names}
+            result = evaluate(expression, values)
+            for doubt in doubts_of_arithmetic(expression, values):
+                warn(doubt, place)
             return result if result.unit else result.value
         values = {name: self[name] for name in _REFERENCE.findall(text) if name in self.names()}
         self._grow(sum(len(str(value)) for value in values.values()) * text.count("$"))

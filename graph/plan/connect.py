@@ -18,7 +18,8 @@ def _locate(group: Group, path: str, as_source: bool) -> tuple[Node | Group, str
     rest = path
     while isinstance(here, Group) and rest:
         head, _, after = rest.partition(".")
-        if head in here.children:
+        is_output = as_source and here is not group and not after and head in here.namesakes
+        if head in here.children and not is_output:
             child = here.children[head]
             if child is None:
                 raise AlreadyNoted
@@ -116,6 +117,11 @@ def connect(root: Group, problems: Problems) -> None:
                     reached.add(_attach(group, destination, feed))
                     attached = True
                 all_understood &= attached
+        for name, signal in group.namesakes.items():
+            terminal = group.outputs[name]
+            reached.add((terminal, "u"))
+            with problems.at(terminal.place), suppress(AlreadyNoted):
+                terminal.feeds["u"] = find_signal(group, signal, terminal.place)
         for terminal in group.outputs.values():
             if terminal.passes_through:  # No block lies on this wire to hold it between the subsystem's steps.
                 terminal.every = group.every

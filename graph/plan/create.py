@@ -16,6 +16,7 @@ from ..block.settings import (
     element_of,
     read_number,
     read_quantities,
+    read_quantity,
     read_setting,
     read_words,
     shown,
@@ -135,6 +136,8 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
             is_generic = annotation.type is float and (annotation.same or annotation.unit_text is None)
             if is_generic and isinstance(value, Replacement):
                 value = Quantity(float(value), value.unit)
+            if is_generic and not (annotation.same or field.is_level) and is_ours(cls):
+                value = _as_factors(value)
             setattr(block, name, read_setting(value, annotation, field, cls.elementwise))
             if annotation.type is float and annotation.unit_text is not None and isinstance(value, list | tuple):
                 _tell_of_mixed_scales(value, f"{path}.{name}")
@@ -151,6 +154,12 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
                 mend = suggest(key, [*names, *live, *COMMON_KEYS[1:]], "Its keys")
                 raise InputError(f"{type_name} has no parameter {key!r}.", mend)
     problems.raise_any()
+
+
+def _as_factors(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_as_factors(item) for item in value]
+    return read_quantity(value).as_factor() if isinstance(value, str | Quantity) else value
 
 
 def _tell_of_mixed_scales(values: Any, name: str) -> None:

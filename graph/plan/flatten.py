@@ -239,12 +239,15 @@ def _add_terminals(group: Group, key: str, written: Any) -> None:
         place = place_of(written, name)
         with located(place):
             check_name(name)
-            if name in group.children or name in group.inputs or name in CONTROLS:
+            is_signal = key == "outputs" and isinstance(value, str)
+            is_namesake = is_signal and name in group.children and value.partition(".")[0].strip() == name
+            if (name in group.children and not is_namesake) or name in group.inputs or name in CONTROLS:
                 raise InputError(f"the name {name} is taken, by a block, an input or a control.", "Choose another.")
-            if key == "outputs" and isinstance(value, str):
+            if is_namesake:
+                group.namesakes[name] = value
+            elif is_signal:
                 group.wires.append((text_at(f"{value} -> {name}", place), place))
-                value = None
-            add_terminal(group, getattr(group, key), name, _read_port(value, name), place)
+            add_terminal(group, getattr(group, key), name, _read_port(None if is_signal else value, name), place)
 
 
 def _read_port(value: Any, name: str) -> Port:

@@ -69,7 +69,7 @@ def declare_ports(node: Node, wired: Wired) -> None:
     node.outputs = node.own_outputs
     if any(port.count > MAX_SIZE for port in node.outputs.values()):
         raise InputError(f"its output would hold over {MAX_SIZE:,} numbers.", "Look for a Mux that feeds itself.")
-    ratios = {key: ONE for key, port in node.outputs.items() if port.unit and port.unit.is_ratio}
+    ratios = {key: port.unit.si() for key, port in node.outputs.items() if port.unit and port.unit.is_ratio}
     for key, unit in (ratios | by_output(node, node.stated_units, "unit")).items():
         node.outputs[key] = replace(node.outputs[key], unit=unit)
 

@@ -12,11 +12,12 @@ from .network import Feed
 
 OF_VALUES = ("mean", "median", "rms", "std", "min", "max", "max_abs", "mean_abs", "median_abs", "min_abs")
 """Reductions that pool the elements of a vector signal."""
-OF_HISTORY = ("final", "first", "change", "integral", "settling_time", "rise_time", "overshoot")
+OF_STEP_RESPONSE = ("settling_time", "rise_time", "overshoot")
+OF_HISTORY = ("final", "first", "change", "integral", *OF_STEP_RESPONSE)
 REDUCTIONS = (*OF_VALUES, *OF_HISTORY)
 
 METRIC_KEYS = [
-    *("of", "minus", "reduce", "after", "before", "at", "where", "target", "band", "unit"),
+    *("of", "minus", "reduce", "after", "before", "at", "where", "from", "target", "band", "unit"),
     *("expect", "published", "correction", "note"),
 ]
 BOUND_KEYS = ["below", "above", "near", "within"]
@@ -56,6 +57,8 @@ class Metric:
     where: Feed | None = None
     after: float = 0.0
     before: float = math.inf
+    level: float | None = None
+    """Where a step starts from."""
     target: float | None = None
     band: float | None = None
     expect: Bounds | None = None
@@ -137,6 +140,7 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
         where=where,
         after=after,
         before=before,
+        level=read_target(entry["from"], own) if "from" in entry else None,
         target=read_target(entry["target"], own) if "target" in entry else None,
         band=read_difference(entry["band"], own) if "band" in entry else None,
         expect=_read_bounds(read_options(entry["expect"], BOUND_KEYS, "expect"), scale) if "expect" in entry else None,

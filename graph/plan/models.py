@@ -8,6 +8,7 @@ from ..block.part import follow
 from ..block.variables import Variable, state_slots
 from ..errors import InputError, Problems
 from ..files.data import Entries
+from .cautions import caution
 from .declarations import check_memory_is_state
 from .flatten import Context, add_terminal, open_entry
 from .network import Feed, Group, Node, Signal
@@ -87,6 +88,7 @@ def plan_model(entry: Entries, path: str, dt: float, context: Context) -> Model:
     problems.raise_any()
     if isinstance(opened, Group):
         tell_of_loops(schedule(root, signals.values(), ("update",)))
+    caution(root)
     return PlannedModel(root, signals)
 
 

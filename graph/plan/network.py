@@ -144,6 +144,8 @@ class Group(Element):
     inputs: dict[str, Node] = field(default_factory=dict)
     outputs: dict[str, Node] = field(default_factory=dict)
     wires: list[tuple[Any, Place]] = field(default_factory=list)
+    namesakes: dict[str, str] = field(default_factory=dict)
+    """The signal of each output that has the name of the block that gives it, which no wire could tell apart."""
     outline: list[Any] = field(default_factory=list)
     """Its wires, inputs and outputs as the diagram gives them."""
 

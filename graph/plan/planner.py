@@ -13,6 +13,7 @@ from ..files.data import Entries, place_of
 from ..files.scope import Scope
 from ..files.spec import Spec, check_outline
 from .cases import apply_case
+from .cautions import caution
 from .connect import AlreadyNoted, find_signal
 from .flatten import Context, apply_settings, fill_group
 from .infer import check_index
@@ -87,6 +88,7 @@ def make_plan(
         plan.recorded = list(dict.fromkeys(feed.signal for feed in watched))
         plan.order = schedule(plan.root, plan.recorded, ("check", "done", "update"))
         tell_of_loops(plan.order)
+        caution(plan.root)
         return plan
     raise problems.error()
 

@@ -178,8 +178,9 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
     start = replace(start, rows=start.rows[:0])
     variables = {f"{n.path}.{name}": v for n in nodes for name, v in n.states().items()}
     states = {name: variable.size for name, variable in variables.items() if not variable.counts}
-    if simulation.k == 0 and len(states) < len(variables):
-        path = next(name for name in variables if name not in states).rpartition(".")[0]
+    unstarted = [name for name in variables if name not in states and not np.any(simulation[name])]
+    if simulation.k == 0 and unstarted:
+        path = unstarted[0].rpartition(".")[0]
         log.warning("%s treats its first step differently from the rest. Linearise at a later time.", path)
     input_sizes = {name: feed.type.count if feed else simulation.variables[name].size for name, feed in inputs.items()}
 

@@ -157,6 +157,7 @@ def _metric() -> Schema:
         before=(NUMBER, "The end of the window."),
         at=(NUMBER, "The time of the one row to take."),
         where=(SIGNAL, "Take only the rows in which this signal is true."),
+        **{"from": (NUMBER, "The level that a step starts from, if not the signal's just before the window.")},
         target=(NUMBER, "The level that settling_time, rise_time and overshoot are measured against."),
         band=(NUMBER, "How near to the target counts as settled."),
         unit=(TEXT, "The unit to show it in."),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..plan.metrics import Metric
+from ..plan.metrics import OF_STEP_RESPONSE, Metric
 from ..plan.planner import Plan
 
 
@@ -26,15 +26,20 @@ def scores_of(plan: Plan, values: Mapping[str, float]) -> list[Score]:
 
 
 def _score(metric: Metric, value: float) -> Score:
+    why = ""
+    if math.isnan(value) and metric.reduce in OF_STEP_RESPONSE:
+        why = (
+            "Its window holds no step that comes to rest. Run for longer, or give target: the level that it heads for."
+        )
     return Score(
         name=metric.name,
-        value="no rows in its window" if math.isnan(value) else metric.show(value),
+        value=metric.show(value) if not math.isnan(value) else "no value" if why else "no rows in its window",
         expected=metric.expect.text if metric.expect else "",
         holds=not metric.expect or metric.expect.hold(value),
         published=metric.published.text if metric.published else "",
         where=metric.published.where if metric.published else "",
         verdict=metric.verdict(value),
-        remarks=[" ".join(remark.split()) for remark in (metric.correction, metric.note) if remark],
+        remarks=[" ".join(remark.split()) for remark in (why, metric.correction, metric.note) if remark],
     )
 
 

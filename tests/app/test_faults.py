@@ -1,6 +1,7 @@
 """Ctrl-C, a kill and a full disk, on real processes."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -76,3 +77,12 @@ def test_a_name_too_long_for_the_disk_is_refused(tmp_path):
         ["check", "soc_from_log", "--set", f"cell={name}"],
     ):
         assert CliRunner().invoke(app, words).exit_code == 2
+
+
+@pytest.mark.parametrize("engine_name", ["auto", "compiled"])
+def test_with_numba_switched_off_the_python_engine_runs(engine_name):
+    code = f"from battflow.graph import load; print(load('feedback').start(engine={engine_name!r}).engine)"
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "python"
+    assert "NUMBA_DISABLE_JIT" in done.stderr

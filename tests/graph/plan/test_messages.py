@@ -103,3 +103,51 @@ def test_a_fault_in_a_subsystem_file_is_placed_in_that_file(refusal, write):
 
 def test_a_later_format_asks_for_an_upgrade(refusal):
     assert "Upgrade" in refusal("format: 2\n" + HEAD)
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("  a: {type: PDI}", ":4: a: there is no block type 'PDI'.\n  Did you mean PID?"),
+        ("  a: Clock\nwires\n\n  # Here.\n  - a -> b\nplots: [a]", ":5: there is no colon and space after wires"),
+        ("  a: Clock\nmetrics\n  m: {of: a}", ":5: there is no colon and space after metrics"),
+        ("  a\n    type: Clock", ":4: there is no colon and space after a"),
+        ("  a: Clock\n  b Clock\n  c: Clock", ":5: there is no colon and space after b"),
+        ("  a: Clock\nseed:1\nplots: [a]", ":5: there is no colon and space after seed"),
+        ("  a: {type: Constant, value: $(9**9**9**9)}", ":4: the expression '(9**9**9**9)' is too large"),
+        ("  a: {type: Constant, value: .inf}", ":4: a: a signal cannot be infinite"),
+        ("  a: {type: Integrator, zzz: 1}", "Its keys are: initial, lower, upper, "),
+        ("  a: {<<: 3, type: Clock}", ":4: << merges mappings"),
+    ],
+)
+def test_a_slip_is_named_on_its_own_line(refusal, lines, words):
+    message = refusal(f"dt: 1\nduration: 1\nblocks:\n{lines}\n")
+    assert words in message
+    assert message.count("upper") <= 1
+
+
+def test_merge_keys_and_other_bases(diagram):
+    result = diagram("""
+        dt: 1
+        duration: 1
+        blocks:
+          a: &low {type: Step, at: 1, before: 0x10, after: 0o17}
+          b: &high {type: Step, before: 5, after: 7}
+          c: {after: 2, <<: *low}
+          d: {<<: [*high, *low]}
+    """).run()
+    assert [result[name].tolist() for name in "acd"] == [[16, 15], [16, 2], [5, 7]]
+
+
+def test_an_output_may_have_the_name_of_its_block(diagram):
+    result = diagram("""
+        dt: 1
+        duration: 1
+        blocks:
+          part:
+            outputs: {pid: pid.integral}
+            blocks: {one: Step, pid: {type: PID, kp: 5, ki: 2}}
+            wires: [one -> pid]
+        record: [part.pid, part.pid.y]
+    """).run()
+    assert (result["part.pid"].tolist(), result["part.pid.y"].tolist()) == ([0, 2], [5, 7])
