@@ -113,6 +113,7 @@ def _of_step_response(metric: Metric, recording: Recording) -> float:
 def _level_before(metric: Metric, recording: Recording) -> float:
     """The signal just before the window, whose first row may show a part of the step already."""
     first = int(next(_pieces(metric, recording))[0][0])
-    is_known = first == 0 and recording.before is not None
-    row = recording.before if is_known else recording.rows_between(max(first - 1, 0), max(first, 1))
+    row = recording.before
+    if first > 0 or row is None:
+        row = recording.rows_between(max(first - 1, 0), max(first, 1))
     return float(_values(metric, Recording(recording.dt, recording.types, np.atleast_2d(row)))[0])
