@@ -1,7 +1,9 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import logging
 import os
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +19,26 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+
+# On their own, these signs are the same byte in the code pages of Europe.
+_UNIT_SIGN = re.compile(r"(?<![^\x00-\x7f])(?:[°µ±·]|(?<=[ms])[²³](?![a-z]))(?![^\x00-\x7f])")
+_ACCENTS = r"(?<![^\W_a-zA-Z])[{}]{{1,{}}}(?![^\W_a-zA-Z])|[–—‘’“”„€«»×]"  # a few, among plain letters
+_WORDS = r"(?<![^\W\d_])(?:[{0}]?[{1}]+|[{0}]+)(?![^\W\d_])|[№«»–—]"  # whole, with no capital inside
+# Ordinary writing in each code page: a pattern, and the range of codes in which an East Asian standard keeps its
+# everyday characters. Of two pages that fit equally well, the earlier is taken.
+_PAGES = {
+    "cp1252": (_ACCENTS.format("À-ÏÑ-ÖØ-Üß-ïñ-öø-üœ", 2), range(0)),
+    "cp1250": (_ACCENTS.format("ÁÉÍÓÖÚÜÝáâäéíîóôöúüýĂ-ž", 3), range(0)),
+    "cp1251": (_WORDS.format("А-ЯЁІЇЄ", "а-яёіїє"), range(0)),
+    "cp1253": (_WORDS.format("Α-Ω", "ά-ώ"), range(0)),
+    "cp949": ("℃", range(0xB0A1, 0xC8FF)),
+    "gbk": ("[、。（），：℃]", range(0xB0A1, 0xD7FA)),
+    "cp932": ("[、。（）ぁ-ー℃]", range(0x889F, 0x9873)),
+    "euc_jp": ("[、。（）ぁ-ー℃]", range(0xB0A1, 0xCFD4)),
+    "cp950": ("[、。（），：℃]", range(0xA440, 0xC67F)),
+}
+
+log = logging.getLogger("battflow")
 
 
 def encoding_of(data: bytes) -> str:
@@ -36,16 +58,35 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def hangs_on_encoding(text: str, encoding: str) -> bool:
+    """Whether text that was read in this encoding might have been meant as other characters."""
+    if encoding.startswith("utf"):
+        return "\ufffd" in text
+    return not _UNIT_SIGN.sub("", text).isascii()
+
+
 def _code_page(data: bytes) -> str:
     unusual = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
     sample = b"\n".join(unusual[:200])
-    # A few accents or unit signs are too little for statistics, and nearly always Western European.
-    if sum(byte > 127 for byte in sample) <= len(sample) / 5:
-        return "cp1252"
+    # A title or a header is too little for statistics, so first see which alphabet makes words of it.
+    oddities = {page: _oddities(sample, page) for page in _PAGES}
+    best = min(oddities, key=oddities.__getitem__)
+    if oddities[best] <= 0.1 * sum(byte > 127 for byte in sample) or len(sample) < 30:
+        return best
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(sample).best()
-    return guess.encoding if guess else "cp1252"
+    guess = from_bytes(sample, cp_exclusion=["utf_16", "utf_16_le", "utf_16_be"]).best()
+    return guess.encoding if guess else best
+
+
+def _oddities(sample: bytes, page: str) -> int:
+    """How many of the sample's bytes are not ordinary writing in this code page."""
+    pattern, everyday = _PAGES[page]
+    rest = re.sub(pattern, "", _UNIT_SIGN.sub("", sample.decode(page, errors="replace")))
+    codes = [character.encode(page, errors="ignore") for character in rest if not character.isascii()]
+    # GBK and cp949 keep rare characters between the everyday ones, with a low second byte.
+    lowest = 0xA1 if page in ("gbk", "cp949") else 0
+    return sum(len(code) or 3 for code in codes if int.from_bytes(code) not in everyday or code[-1] < lowest)
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -65,7 +106,10 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
 def read_text(path: Path, limit: int | None = None) -> str:
     """A file's text, with every kind of line end turned into a newline."""
     data = read_bytes(path, limit)
-    text = data.decode(encoding_of(data), errors="replace")
+    encoding = encoding_of(data)
+    text = data.decode(encoding, errors="replace")
+    if encoding != "utf-8" and hangs_on_encoding(text, encoding):
+        log.warning("%s: it is read as %s, and some characters may be wrong. Save it as UTF-8.", Place(path), encoding)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
