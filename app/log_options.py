@@ -11,7 +11,9 @@ from .options import split_setting
 Columns = Annotated[
     list[str] | None, Option(metavar="ROLE=NAME", help="The column of time, current, voltage or state.")
 ]
-Units = Annotated[list[str] | None, Option(metavar="ROLE=UNIT", help="The file's unit of time, current or voltage.")]
+Units = Annotated[
+    list[str] | None, Option(metavar="ROLE=UNIT", help="The file's unit of time, current, voltage or temperature.")
+]
 Sign = Annotated[str | None, Option(help="In the file: discharge_positive or charge_positive.")]
 Sheet = Annotated[str | None, Option(help="A workbook's sheet, or a MATLAB variable.")]
 Decimal = Annotated[str | None, Option(help="The decimal mark: point or comma.")]

@@ -9,8 +9,9 @@ from .clock import DAY, durations, is_stamp, stamps
 from .options import Options
 from .report import Report, counted, listed
 from .roles import CLOCKS
-from .scales import assumed_unit, nearest_unit, scaled, stated_unit
+from .scales import assumed_unit, nearest_unit, overruled, scaled, stated_unit
 from .table import Table
+from .vocabulary import Unit
 
 # A date written as a number shows its kind by its size: (least, most, seconds in one, name).
 _EPOCHS = [
@@ -58,28 +59,62 @@ def _read(role: str, table: Table, options: Options, report: Report) -> Elapsed:
     if role == "stamp" and not (header.unit or "time" in options.units) and (dates := _dates(table, options)):
         return dates
     unit, why = stated_unit("time", header, table, options), ""
-    if unit is None and role != "stamp" and (dates := _dates(table, options)):
-        ticks, seconds = np.diff(values), np.diff(dates.seconds)
-        both = (ticks > 1e-30) & np.isfinite(seconds) | (ticks == 0) & (seconds == 0)
-        if ticks[both].any():
-            unit = nearest_unit("time", seconds[both].sum() / ticks[both].sum())
-            why = f", going by {table.layout.headers[dates.column].text!r}" if unit else ""
+    if "time" not in options.units:
+        pace, witness = _pace(values, table, options) if role != "stamp" else (None, "")
+        shown = nearest_unit("time", pace) if pace else None
+        if unit and not shown:
+            shown, witness = _unit_of_unix_time(values, unit), "its size"
+        if unit and shown and shown != unit:
+            unit = overruled("time", header, unit, shown, f"{witness} shows {shown.symbol}", report)
+        elif unit and pace and not 0.5 < pace / unit.size < 2:
+            report.warnings.append(
+                f"The date stamps run {pace / unit.size:.3g} times as fast as {header.text!r}. "
+                "To use them, set the option columns to time=NAME."
+            )
+        elif unit is None and shown:
+            unit, why = shown, f", going by {witness}"
     unit = unit or assumed_unit("time", header, "s", report)
     return Elapsed(scaled(values, unit), column, f"in {unit.symbol}{why}", per_step)
 
 
-def _dates(table: Table, options: Options) -> Elapsed | None:
+def _pace(values: np.ndarray, table: Table, options: Options) -> tuple[float | None, str]:
+    """How many seconds one unit of a time column lasts by the date stamps, and the name of those."""
+    sample = slice(None, None, len(values) // 500 + 1)  # Reading every stamp would be slow.
+    dates = _dates(table, options, sample)
+    if dates is None:
+        return None, ""
+    ticks = np.append(0, np.nancumsum(np.maximum(np.diff(values), 0)))[sample]  # A step time starts again.
+    known = np.isfinite(dates.seconds)
+    ticks, seconds = ticks[known], dates.seconds[known]
+    # A coarse stamp is nearly right in the row where it changes. Of several spans, the median misses a pause.
+    changes = np.flatnonzero(np.diff(seconds)) + 1
+    if len(changes) == len(seconds) - 1:
+        changes = np.append(0, changes)
+    marks = changes[:: len(changes) // 10 + 1]
+    ticks, seconds = np.diff(ticks[marks]), np.diff(seconds[marks])
+    paces = seconds[ticks > 1e-30] / ticks[ticks > 1e-30]
+    return float(np.median(paces)) if len(paces) else None, repr(table.layout.headers[dates.column].text)
+
+
+def _unit_of_unix_time(values: np.ndarray, stated: Unit) -> Unit | None:
+    """The unit of a time that would lie centuries ahead in the stated one, if it is Unix time in another."""
+    first = values[np.isfinite(values).argmax()]
+    sizes = [size for least, most, size, _ in _EPOCHS if least < first < most and first * stated.size > 5e9]
+    return nearest_unit("time", sizes[0]) if sizes else None
+
+
+def _dates(table: Table, options: Options, rows: slice = slice(None)) -> Elapsed | None:
     """The column of date stamps in seconds, if there is one and it can be read."""
     column = table.roles.get("stamp")
     if column is None:
         return None
     if column in table.texts:
         try:
-            seconds = stamps(table.texts[column], options.dates)
+            seconds = stamps(table.texts[column][rows], options.dates)
         except InputError:
             return None
         return Elapsed(seconds, column, "as date stamps, counted from the first")
-    values = table.numbers[column]
+    values = table.numbers[column][rows]
     first = values[np.isfinite(values).argmax()]
     for least, most, size, name in _EPOCHS:
         if least < first < most:

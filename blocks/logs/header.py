@@ -28,6 +28,12 @@ class Header:
         return "".join(words(self.name))
 
     @cached_property
+    def stem(self) -> str:
+        """The key without the words that only fill out a variable's name: `curr` for `currVec`."""
+        parts = words(re.sub(r"(?<=[A-Za-z])(?=[A-Z][a-z])|(?<=[a-z])(?=[A-Z])", " ", self.name))
+        return "".join(part for part in parts if part not in vocabulary().fillers)
+
+    @cached_property
     def unit(self) -> Unit | None:
         return _unit_beside(self.name, self.stated)
 

@@ -1,4 +1,4 @@
-"""Tables in MATLAB files: vectors of one length, side by side in a struct or in the file itself."""
+"""Tables in MATLAB files: vectors of one length in a struct or in the file itself, a struct array, or a matrix."""
 
 import pickle
 import subprocess
@@ -26,7 +26,10 @@ pickle.dump(scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), simplify_cells
 
 
 def read_matlab(data: bytes, options: Options) -> Table:
-    groups = dict(_groups(_load(data), ""))
+    variables = _load(data)
+    groups = dict(_groups(variables, ""))
+    if not groups and _holds_one_row(variables, options):
+        raise InputError("the log has only one row.", "Export the whole test: a log needs two rows or more.")
     if not groups:
         raise InputError(
             "the file holds no numeric vectors of one length. MATLAB's table objects cannot be read.",
@@ -85,11 +88,32 @@ def _groups(value: Any, path: str) -> Iterator[tuple[str, Vectors]]:
         for name, item in fields.items():
             yield from _groups(item, f"{path}.{name}".lstrip("."))
     elif isinstance(value, list):
+        if len(value) > 1 and all(isinstance(item, dict) for item in value):
+            yield from _groups(_as_columns(value), path)
         for number, item in enumerate(value, 1):
             yield from _groups(item, f"{path}({number})")
     elif _dimensions(value) == 2 and _is_numeric(value) and 2 <= min(value.shape) <= MOST_COLUMNS:
         columns = value.T if len(value) >= len(value.T) else value
         yield path, {f"column {number}": column for number, column in enumerate(columns, 1)}
+
+
+def _as_columns(records: list[dict[str, Any]]) -> Vectors:
+    """The fields of a struct array that have one value in each element. One that is left empty is NaN."""
+    columns = {}
+    for name in records[0]:
+        cells = [record.get(name, []) for record in records]
+        cells = [np.nan if _dimensions(cell) and not cell.size else cell for cell in cells]
+        if all(map(np.isscalar, cells)):
+            columns[name] = np.array(cells)
+    return columns
+
+
+def _holds_one_row(value: Any, options: Options) -> bool:
+    """Whether single numbers stand under the names of a log's columns."""
+    if not isinstance(value, dict):
+        return False
+    headers = [parse_header(name) for name, item in value.items() if np.isscalar(item)]
+    return layout_of(headers, options).roles_found > 1 or any(_holds_one_row(item, options) for item in value.values())
 
 
 def _dimensions(value: Any) -> int:

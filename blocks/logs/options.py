@@ -30,7 +30,7 @@ class Options:
         for role in self.columns:
             _check("a role in the option columns", role, ROLES)
         for role in self.units:
-            _check("a role in the option units", role, ROLES[:3])
+            _check("a role in the option units", role, (*ROLES[:3], "temperature"))
         _check("a value of the option sign", self.sign, SIGNS)
         _check("a value of the option dates", self.dates, DATES)
         _check("a value of the option decimal", self.decimal, DECIMALS)

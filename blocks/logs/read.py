@@ -12,12 +12,11 @@ from .formats import read_table
 from .measurements import Measurements
 from .options import Options
 from .report import Report, at_line, counted, listed
-from .scales import in_amperes, in_volts
+from .scales import in_amperes, in_volts, temperature_unit
 from .sign import directions, discharge_positive
-from .table import RAGGED, Table
+from .table import RAGGED, Rows, Table
 from .timeline import joined_steps, never_falling, report_gaps, row_order
-
-Rows = np.ndarray | slice
+from .voltage import across_the_cell, check_leads, measured_rows
 
 
 def read_log(
@@ -36,7 +35,7 @@ def read_log(
     """Read a cycler's export, or any table of signals over time. Each option overrides a guess.
 
     columns: for time, current, voltage or state, its header, its number from 1, or "none".
-    units: for time, current or voltage, its unit in the file.
+    units: for time, current, voltage or temperature, its unit in the file.
     sign: "discharge_positive" or "charge_positive", for the current in the file.
     sheet: a workbook's sheet, or a MATLAB file's variable.
     decimal: "point" or "comma".
@@ -69,6 +68,9 @@ def _interpret(table: Table, options: Options) -> Measurements:
     report = Report(warnings=table.warnings)
     elapsed = elapsed_time(table, options, report)
     rows = _readable_rows(table, elapsed, report)
+    if is_cell_log := {"current", "voltage"} <= table.roles.keys():
+        check_leads(table, rows, options, report)
+        rows = measured_rows(table, rows, report)
     rows, time = _timeline(table, elapsed, rows, report)
     lines = table.lines[rows]
 
@@ -77,7 +79,8 @@ def _interpret(table: Table, options: Options) -> Measurements:
     if "current" in raw:
         signals["current"] = in_amperes(raw["current"], time, rows, table, options, report)
     if "voltage" in raw:
-        signals["voltage"] = in_volts(raw["voltage"], table, options, report)
+        volts = in_volts(raw["voltage"], table, options, report)
+        signals["voltage"] = across_the_cell(volts, table, rows, options, report)
     if "current" in raw:
         signals["current"] = discharge_positive(
             time,
@@ -94,7 +97,13 @@ def _interpret(table: Table, options: Options) -> Measurements:
     report_gaps(time, signals.get("current"), lines, report)
 
     units = {name: {"current": "A", "voltage": "V"}[name] for name in signals}
-    _add_other_columns(signals, units, table, elapsed.column, rows, report)
+    for name, column in _other_columns(table, elapsed.column, rows, is_cell_log, report).items():
+        signals[name], header = table.numbers[column][rows], table.layout.headers[column]
+        is_checked = name == "temperature" and (is_cell_log or name in options.units)
+        unit = temperature_unit(signals[name], header, options, report) if is_checked else header.unit
+        units[name] = unit.symbol if unit else ""
+    if not signals:
+        raise InputError("there is no column of numbers beside the time.", "Check the option delimiter.")
     report.decisions.insert(0, _summary(table, len(time)))
     return Measurements(time, signals, units, report.decisions, report.warnings)
 
@@ -162,11 +171,8 @@ def _directions(table: Table, rows: Rows, options: Options) -> np.ndarray | None
     return direction
 
 
-def _add_other_columns(
-    signals: dict[str, np.ndarray], units: dict[str, str], table: Table, time: int, rows: Rows, report: Report
-) -> None:
-    """Add the numeric columns that have no role, as they are."""
-    is_cell_log = len(signals) == 2
+def _other_columns(table: Table, time: int, rows: Rows, is_cell_log: bool, report: Report) -> dict[str, int]:
+    """The numeric columns that have no role, by their tidy names."""
     used = {time, table.roles.get("current"), table.roles.get("voltage")}
     headers = table.layout.headers
     taken = {"time", "current", "voltage", *CONTROLS}  # Every block has those inputs.
@@ -176,17 +182,14 @@ def _add_other_columns(
         if np.isfinite(table.numbers[i][rows]).any():
             names[i] = headers[i].identifier(taken)
             taken.add(names[i])
-    for i, name in sorted(names.items()):
-        signals[name], unit = table.numbers[i][rows], headers[i].unit
-        units[name] = unit.symbol if unit else ""
+    for i in sorted(names):
         # Cyclers leave their auxiliary columns half empty, but in another table each column matters.
-        if not is_cell_log and len(empty := table.lines[rows][np.isnan(signals[name])]):
+        if not is_cell_log and len(empty := table.lines[rows][np.isnan(table.numbers[i][rows])]):
             report.warnings.append(
                 f"{headers[i].text!r} has no number in {counted(len(empty), 'row')} ({listed(empty)}). "
                 "The value before is held."
             )
-    if not signals:
-        raise InputError("there is no column of numbers beside the time.", "Check the option delimiter.")
+    return {name: i for i, name in sorted(names.items())}
 
 
 def _summary(table: Table, rows: int) -> str:

@@ -22,7 +22,7 @@ def candidates(headers: Sequence[Header], named: Mapping[str, str]) -> dict[str,
     }
     # Maccor's "Step (Sec)" is a time, and everyone's "Step" is a count.
     found["step_time"] += [i for i, h in enumerate(headers) if h.key == "step" and h.measures("time")]
-    if found["stamp"]:  # Beside date stamps, a bare T is the temperature.
+    if found["stamp"] or any(headers[i].text != "T" for i in found["time"]):  # Then a bare T is the temperature.
         found["time"] = [i for i in found["time"] if headers[i].text != "T"]
     if not any(found[clock] for clock in CLOCKS):
         found["time"] = _guessed(headers, "time")
@@ -72,21 +72,21 @@ def _unit_fits(header: Header, role: str) -> bool:
 def _guessed(headers: Sequence[Header], role: str) -> list[int]:
     """Columns with the role's symbol, or else with its unit or its word in a longer name."""
     known = vocabulary()
-    keys = {header.key for header in headers}
-    pair = all(keys.intersection(symbols) for symbols in known.symbols.values())
-    by_symbol = [
-        i
-        for i, header in enumerate(headers)
-        if header.key in known.symbols.get(role, [])
-        and (header.measures(role) or (header.unit is None and (pair or header.stated)))
-    ]
-    return by_symbol or [
+    stems = {header.stem for header in headers}
+    pair = all(stems.intersection(symbols) for symbols in known.symbols.values())
+    symbols = {i: header for i, header in enumerate(headers) if header.stem in known.symbols.get(role, [])}
+    by_symbol = [i for i, h in symbols.items() if h.measures(role) or (pair and not h.stated)]
+    # What is in brackets may be a unit that we do not know. But Im(Permittivity) is an imaginary part.
+    by_symbol = by_symbol or [i for i, h in symbols.items() if h.stated and h.unit is None and h.key != "im"]
+    by_stem = [i for i, header in enumerate(headers) if header.stem in known.names[role] and _unit_fits(header, role)]
+    by_word = [
         i
         for i, header in enumerate(headers)
         if (header.measures(role) or (role in words(header.name) and not header.stated))
         and known.decoys.isdisjoint(words(header.name))
         and {"time", "current", "voltage"}.intersection(words(header.name)) <= {role}
     ]
+    return by_symbol or by_word or by_stem
 
 
 def _called(name: str, headers: Sequence[Header]) -> list[int]:

@@ -1,4 +1,4 @@
-"""The units of time, current and voltage: as given, as written, or as the file's other columns show."""
+"""The units of a log's columns: as given, as written, or as the numbers show."""
 
 import numpy as np
 
@@ -6,14 +6,17 @@ from ...graph.errors import InputError
 from .header import Header
 from .options import Options
 from .report import Report
-from .table import Table
-from .vocabulary import Unit, unit_of, units_of_kind
+from .table import Rows, Table
+from .vocabulary import Unit, unit_of, units_of_kind, vocabulary
 
 # Beyond these, a number with no unit is as likely to be in thousandths.
 MOST_VOLTS = 1500
 MOST_AMPERES = 2000
 MOST_CELL_AMPERES = 200
 MOST_CELL_VOLTS = 5.5
+# Beyond these, even a stated unit is doubted.
+USUAL_VOLTS = 1000
+USUAL_CELL_AMPERES = 500
 
 
 def stated_unit(role: str, header: Header, table: Table, options: Options) -> Unit | None:
@@ -35,45 +38,86 @@ def nearest_unit(kind: str, size: float) -> Unit | None:
 
 def assumed_unit(role: str, header: Header, symbol: str, report: Report) -> Unit:
     report.warnings.append(f"{header.text!r} has no unit, and {symbol} is assumed. {_mend(role, 'If not, set')}")
-    return next(unit for unit in units_of_kind(role) if unit.symbol == symbol)
+    return _unit_called(symbol)
+
+
+def overruled(role: str, header: Header, stated: Unit, shown: Unit, witness: str, report: Report) -> Unit:
+    """The unit that the numbers show in place of the stated one, with a warning."""
+    report.warnings.append(
+        f"{header.text!r} is said to be in {stated.symbol}, but {witness}. It is read in {shown.symbol}. "
+        f"If wrongly, set the option units to {role}={stated.symbol}."
+    )
+    return shown
 
 
 def in_volts(values: np.ndarray, table: Table, options: Options, report: Report) -> np.ndarray:
     header = table.layout.headers[table.roles["voltage"]]
     unit = stated_unit("voltage", header, table, options)
     level = typical(values)
-    if unit is None and 0.5 < level < MOST_CELL_VOLTS:
+    if unit is None and _is_one_cell(level):
         report.decisions.append(f"Voltage: {header.text!r} in V, going by its size.")
         return values
-    unit = unit or assumed_unit("voltage", header, "mV" if level > MOST_VOLTS else "V", report)
-    is_odd = level * unit.size > MOST_VOLTS or (unit.symbol == "mV" and 0.5 < level < MOST_CELL_VOLTS)
-    if is_odd and "voltage" not in options.units:
-        report.warnings.append(f"The voltage is about {level * unit.size:.4g} V. {_mend('voltage', 'If not, set')}")
+    by_size = _unit_called("uV" if level > 1000 * MOST_VOLTS else "mV" if level > MOST_VOLTS else "V")
+    unit = unit or assumed_unit("voltage", header, by_size.symbol, report)
+    if "voltage" not in options.units:
+        too_high = level * unit.size > MOST_VOLTS and unit.symbol != "kV"
+        too_low = unit.size < 1 and _is_one_cell(level)
+        # With no current beside it, the voltage need not be a cell's.
+        is_battery = "current" in table.roles or (too_high and _is_one_cell(level * by_size.size))
+        if (too_high or too_low) and is_battery:
+            unit = overruled("voltage", header, unit, by_size, f"it holds about {level:.4g}", report)
+        elif too_low or level * unit.size > USUAL_VOLTS:
+            report.warnings.append(f"The voltage is about {level * unit.size:.4g} V. {_mend('voltage', 'If not, set')}")
     report.decisions.append(f"Voltage: {header.text!r} in {unit.symbol}.")
     return scaled(values, unit)
 
 
 def in_amperes(
-    values: np.ndarray, time: np.ndarray, rows: np.ndarray | slice, table: Table, options: Options, report: Report
+    values: np.ndarray, time: np.ndarray, rows: Rows, table: Table, options: Options, report: Report
 ) -> np.ndarray:
     """The current of the table's `rows`, which have the given times."""
     header = table.layout.headers[table.roles["current"]]
     unit, why = stated_unit("current", header, table, options), ""
-    for i, counter in table.numbers.items():
-        other = table.layout.headers[i]
-        if unit is None and other.unit and other.measures("charge"):
-            unit = _unit_by_counter(values, time, counter[rows] * other.unit.size)
-            why = f", going by {other.text!r}" if unit else ""
+    counters = _sizes_by_counters(values, time, rows, table)
+    volts = typical(table.numbers[table.roles["voltage"]][rows]) if "voltage" in table.roles else 12
+    largest = np.abs(values).max()
+    if unit and "current" not in options.units:
+        is_huge = largest * unit.size > USUAL_CELL_AMPERES and _is_one_cell(
+            volts / 1000 if volts > MOST_VOLTS else volts
+        )
+        unit = _checked_current(header, unit, counters, largest if is_huge else 0, report)
+    for name, size in counters.items():
+        if unit is None and (unit := nearest_unit("current", size)):
+            why = f", going by {name!r}"
     if unit is None:
-        volts = typical(table.numbers[table.roles["voltage"]][rows]) if "voltage" in table.roles else 12
-        largest = np.abs(values).max()
-        one_cell = volts < MOST_CELL_VOLTS
-        if volts > MOST_VOLTS or largest > (MOST_CELL_AMPERES if one_cell else MOST_AMPERES):
+        if volts > MOST_VOLTS or largest > (MOST_CELL_AMPERES if volts < MOST_CELL_VOLTS else MOST_AMPERES):
             cause = f"{header.text!r} has no unit, and values up to {largest:g} could be in A or mA."
             raise InputError(cause, "Set the option units to current=A or current=mA.")
         unit = assumed_unit("current", header, "A", report)
     report.decisions.append(f"Current: {header.text!r} in {unit.symbol}{why}.")
     return scaled(values, unit)
+
+
+def temperature_unit(values: np.ndarray, header: Header, options: Options, report: Report) -> Unit | None:
+    """The unit of a cell's temperature. The ranges of °C and K in which cells are used do not overlap."""
+    if text := options.units.get("temperature"):
+        unit = unit_of(text) or unit_of(f"deg{text}")
+        if unit is None or unit.symbol not in ("degC", "degF", "K"):
+            mend = "Set the option units to temperature=degC, temperature=degF or temperature=K."
+            raise InputError(f"{text!r} is not a unit of temperature.", mend)
+        return unit
+    known = values[np.isfinite(values)]
+    unit, (least, most) = header.unit, np.percentile(known[:: len(known) // 10_000 + 1], [5, 95])
+    if unit is None or unit.symbol not in ("degC", "degF", "K"):
+        return unit
+    witness = f"it holds {least:.4g} to {most:.4g}"
+    if unit.symbol != "K" and 220 < least <= most < 380:
+        return overruled("temperature", header, unit, _unit_called("K"), witness, report)
+    if unit.symbol == "K" and most < 120:
+        return overruled("temperature", header, unit, _unit_called("degC"), witness, report)
+    if least > (400 if unit.symbol == "K" else 150):
+        report.warnings.append(f"{header.text!r} is said to be in {unit.symbol}, but {witness}. Check its scale.")
+    return unit
 
 
 def scaled(values: np.ndarray, unit: Unit) -> np.ndarray:
@@ -83,11 +127,49 @@ def scaled(values: np.ndarray, unit: Unit) -> np.ndarray:
     return values * unit.size if unit.size >= 1 else values / round(1 / unit.size)
 
 
-def _unit_by_counter(current: np.ndarray, time: np.ndarray, coulombs: np.ndarray) -> Unit | None:
-    """The unit in which the current adds up to what the cycler's own charge counter shows."""
-    passed, counted = np.abs(current[1:]) * np.diff(time), np.abs(np.diff(coulombs))
-    both = (passed > 1e-30) & (counted > 0)
-    return nearest_unit("current", float(np.median(counted[both] / passed[both]))) if both.sum() > 2 else None
+def _checked_current(header: Header, unit: Unit, counters: dict[str, float], huge: float, report: Report) -> Unit:
+    """The stated unit, unless a charge counter disputes it and makes the `huge` current of one cell ordinary."""
+    if any(1 / 20 < size / unit.size < 20 for size in counters.values()):
+        return unit
+    for name, size in counters.items():
+        if huge and size < unit.size and (shown := nearest_unit("current", size)):
+            return overruled("current", header, unit, shown, f"{name!r} counts it as {shown.symbol}", report)
+        # The fault may as well lie in the time or in the counter.
+        report.warnings.append(
+            f"{name!r} counts {size / unit.size:.3g} times the charge that the current and the time give. "
+            "If the unit of either is wrong, set the option units, such as current=mA or time=ms."
+        )
+        return unit
+    if huge:
+        amperes = huge * unit.size
+        report.warnings.append(f"The current of one cell reaches {amperes:.4g} A. {_mend('current', 'If not, set')}")
+    return unit
+
+
+def _sizes_by_counters(current: np.ndarray, time: np.ndarray, rows: Rows, table: Table) -> dict[str, float]:
+    """By each of the cycler's own charge counters, how many amperes one unit of the current is."""
+    sample = np.arange(1, len(time), len(time) // 10_000 + 1)
+    passed = np.abs(current[sample]) * (time[sample] - time[sample - 1])
+    is_load = (passed > 1e-30) & (np.abs(current[sample]) > 0.01 * np.abs(current).max())
+    sizes = {}
+    for i, values in table.numbers.items():
+        header = table.layout.headers[i]
+        if header.unit and header.measures("charge"):
+            counter = values[rows]
+            counted = np.abs(counter[sample] - counter[sample - 1]) * header.unit.size
+            both = is_load & (counted > 0)
+            # A column that seldom changes is too coarse, or is a capacity and no counter.
+            if both.sum() > max(2, 0.1 * is_load.sum()):
+                sizes[header.text] = float(np.median(counted[both] / passed[both]))
+    return sizes
+
+
+def _is_one_cell(volts: float) -> bool:
+    return 0.5 < volts < MOST_CELL_VOLTS
+
+
+def _unit_called(symbol: str) -> Unit:
+    return vocabulary().units[symbol.lower()]
 
 
 def typical(values: np.ndarray) -> float:

@@ -20,6 +20,8 @@ SUMMARY = "with a summary of other rows"
 HEADER = "with the header again"
 RAGGED = "with more or fewer cells than the others"
 
+Rows = np.ndarray | slice  # a choice among a table's rows
+
 
 @dataclass
 class Table:

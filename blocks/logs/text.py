@@ -3,27 +3,57 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
 
-from ...graph.disk import encoding_of
+from ...graph.disk import encoding_of, hangs_on_encoding
 from ...graph.errors import InputError
 from .layout import MOST_PREAMBLE, Layout, find_layout
 from .options import DELIMITERS, Options
 from .report import at_line
 from .table import Gatherer, Table
-from .vocabulary import is_summary_label
+from .vocabulary import is_summary_label, vocabulary
 
 BATCH = 1 << 18  # characters
 SAMPLE = 200  # rows
 
 _DIGIT_FIRST = re.compile(r'(^|[\t;,|"]) *[-+]?\d')
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
+# A spreadsheet that took a whole line for one cell saves it in quotes, perhaps with empty cells after it.
+_QUOTED_LINE = re.compile(r'"((?:[^"]++|"")*+)"[\t;, ]*(\n?)')
 
 
 def read_delimited(data: bytes, options: Options) -> Table:
-    encoding = options.encoding or encoding_of(data)
+    encoding = options.encoding or _encoding(data)
+    is_guess = not options.encoding and not encoding.startswith("utf")
+    doubt = (
+        f"The file is not UTF-8, and is read as {encoding}. If wrongly, set the option encoding, or save it as UTF-8."
+    )
+    try:
+        table = _read(data, encoding, options)
+    except InputError as error:
+        if is_guess and hangs_on_encoding(str(error), encoding):  # The message quotes garbled names.
+            error.problems = [replace(problem, mend=f"{problem.mend} {doubt}") for problem in error.problems]
+        raise
+    states = set(table.texts[table.roles["state"]]) if is_guess and "state" in table.roles else ()
+    if is_guess and hangs_on_encoding(" ".join([*(header.text for header in table.layout.headers), *states]), encoding):
+        table.warnings.append(doubt)
+    return table
+
+
+def _encoding(data: bytes) -> str:
+    """A few Chinese words can pass for Korean, but not the ones that cyclers write."""
+    encoding, known = encoding_of(data), vocabulary()
+    if encoding.startswith("utf"):
+        return encoding
+    spellings = [word for word in chain(known.states, *known.names.values()) if not word.isascii()]
+    heads = {page: data[:BATCH].decode(page, "replace") for page in (encoding, "gbk", "cp950", "cp932")}
+    return max(heads, key=lambda page: sum(word in heads[page] for word in spellings))
+
+
+def _read(data: bytes, encoding: str, options: Options) -> Table:
     try:
         stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
         head = list(islice(stream, MOST_PREAMBLE + SAMPLE))
@@ -36,6 +66,8 @@ def read_delimited(data: bytes, options: Options) -> Table:
         raise InputError("this is not text, a workbook or a MATLAB file.", "Export the log as text or Excel.")
     head[0] = head[0].removeprefix("\ufeff")
     _join_wrapped_names(head)
+    is_quoted = any(map(_QUOTED_LINE.fullmatch, head[-SAMPLE:]))
+    head = [*map(_unquoted, head)]
 
     layout, delimiter = _find_layout(head, options)
     body = head[layout.start :]
@@ -46,7 +78,10 @@ def read_delimited(data: bytes, options: Options) -> Table:
         gatherer = Gatherer(layout, [split(line, delimiter) for line in sample], options, usual_mark)
 
     line, last = layout.start + 1, []
-    for batch in chain([body], iter(lambda: stream.readlines(BATCH), [])):
+    batches = iter(lambda: stream.readlines(BATCH), [])
+    if is_quoted:
+        batches = ([*map(_unquoted, batch)] for batch in batches)
+    for batch in chain([body], batches):
         if not _add_quickly(gatherer, batch, line, delimiter):
             gatherer.add_rows([split(text, delimiter) for text in batch], line)
         line, last = line + len(batch), [*last, *batch[-12:]][-12:]
@@ -69,6 +104,11 @@ def split(line: str, delimiter: str) -> list[str]:
     else:
         cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
+
+
+def _unquoted(line: str) -> str:
+    found = _QUOTED_LINE.fullmatch(line)
+    return found[1].replace('""', '"') + found[2] if found else line
 
 
 def _join_wrapped_names(head: list[str]) -> None:

@@ -36,6 +36,7 @@ class Maker:
 class Vocabulary:
     names: dict[str, list[str]]
     symbols: dict[str, list[str]]
+    fillers: set[str]
     decoys: set[str]
     temperature: re.Pattern[str]
     summaries: set[str]
@@ -51,6 +52,7 @@ def vocabulary() -> Vocabulary:
     return Vocabulary(
         names={role: ["".join(words(name)) for name in names] for role, names in data["names"].items()},
         symbols=data["symbols"],
+        fillers=set(data["fillers"]),
         decoys=set(data["decoys"]),
         temperature=re.compile(data["temperature"]),
         summaries=set(data["summaries"]),

@@ -17,7 +17,8 @@ names:
      battery current, amperes, amperage, strom, courant, corriente, corrente, 电流, 電流]
   voltage:
     [voltage, volts, mvolts, ecell, cell voltage, terminal voltage, voltage measured, measured voltage,
-     battery voltage, potential, ewe, ewe ece, vol, volt, spannung, tension, voltaje, tensione, 电压, 電壓, 電圧]
+     battery voltage, cell potential, ewe ece, potential, ewe, vol, volt, spannung, tension, voltaje, tensione,
+     电压, 電壓, 電圧]
   state:
     [state, status, md, step type, step name, step mode, step state, work mode, command, mode, type,
      zustand, 状态, 工步类型, 工步状态, 工步名称]
@@ -26,6 +27,9 @@ names:
 symbols:
   current: [i, ibat, ibatt, icell, im]
   voltage: [u, v, e, ubat, ubatt, vbat, vbatt, ucell, vcell, vf]
+
+# Programmers add these words to a name, as in timeVec or raw_curr, and mean nothing else by it.
+fillers: [vec, vector, arr, array, data, list, log, raw, meas, measured, exp, val, vals, values]
 
 # A column with one of these words is never guessed to be the measured time, current or voltage.
 decoys:

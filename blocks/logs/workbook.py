@@ -1,7 +1,7 @@
 """Tables in spreadsheets: xlsx, xls, xlsb and ods."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from itertools import pairwise
 
@@ -13,6 +13,7 @@ from .options import Options
 from .report import at_line
 from .roles import CLOCKS, candidates
 from .table import Gatherer, Table
+from .text import read_delimited
 
 BATCH = 10_000  # rows
 
@@ -25,13 +26,17 @@ class Sheet:
 
 
 def read_workbook(data: bytes, options: Options) -> Table:
-    sheets = []
-    for name, rows in _load(data, options.sheet).items():
+    sheets, book = [], _load(data, options.sheet)
+    for name, rows in book.items():
         # Most headers are near the top, and turning ten thousand rows into text takes time.
         layout = find_layout(_as_text(rows[:200]), options)
         if not (layout and layout.is_complete):
             layout = find_layout(_as_text(rows[:MOST_PREAMBLE]), options)
         sheets += [Sheet(name, rows, layout)] if layout else []
+    filled = [rows for rows in book.values() if rows]
+    if not sheets and len(filled) == 1 and len(filled[0][0]) == 1:  # A CSV file that was opened into one column.
+        text = "".join(f"{row[0]}\n" for row in filled[0])
+        return read_delimited(text.encode(), replace(options, encoding="utf-8"))
     if not sheets:
         cause = "no sheet has a row of column names with rows of numbers below it."
         raise InputError(cause, "Export the records of the test, or set the options sheet and header.")

@@ -93,6 +93,15 @@ EXPORTS = {
     ),
     "wrapped names": table('Time (s),"Current\n(mA)","Voltage\n(V)"', "{t},{ma},{v}"),
     "long preamble": "Loop, from point 1\n" * 3000 + PLAIN,
+    "whole lines in quotes": '"' + PLAIN.replace("\n", '"\n"')[:-1],
+    "quoted rows with quotes inside": table(
+        "Time (s),Note,Current (A),Voltage (V);;", '"{t},""a, b"",{i},{v}";;'
+    ).replace("(V);;", "(V)"),
+    "impedance columns": table("time/s\tEwe/V\tIm(Permittivity)\tI/mA\tIm(C)/nF", "{t}\t{v}\t1\t{ma}\t2"),
+    "three electrodes": table("time/s\tEwe/V\tEce/V\tI/mA\tEwe-Ece/V", "{t}\t4.1\t0.2\t{ma}\t{v}"),
+    "unused third electrode": table("time/s\tEwe/V\tEce/V\tI/mA", "{t}\t{v}\t0\t{ma}"),
+    "variables' names": table("timeVec (s),rawCurr (mA),vol_data (V)", "{t},{ma},{v}"),
+    "t beside T": table("t (s),T,I (A),V (V)", "{t},25,{i},{v}"),
     "blank rows": PLAIN.replace("\n", "\n\n,,\n \n"),
     "quotes": '"' + PLAIN.replace(",", '", "').replace("\n", '"\n"')[:-1],
     "typographic minus": PLAIN.replace("-", "−"),
@@ -120,6 +129,31 @@ def test_encodings_and_line_ends(read, encoding, line_end):
 def test_a_chinese_code_page(read):
     assert_is_the_test(read(EXPORTS["chinese"].encode("gbk")))
     assert_is_the_test(read(EXPORTS["chinese"].encode("gbk"), encoding="gbk"))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [("gbk", "时间(s),电流(A),电压(V)"), ("cp950", "時間(s),電流(A),電壓(V)"), ("cp932", "時間(s),電流(A),電圧(V)")],
+)
+def test_a_guessed_code_page_is_named(read, encoding, header):
+    content = table(header, "{t},{i},{v}").encode(encoding)
+    assert_is_the_test(log := read(content))
+    assert [f"read as {encoding}" in warning for warning in log.warnings] == [True]
+    assert read(content, encoding=encoding).warnings == []
+
+
+def test_a_code_page_is_mentioned_only_where_it_matters(read, refusal):
+    assert read(("Prüfstand für Zellen\n" + PLAIN).encode("cp1252")).warnings == []
+    assert "read as cp1251" in refusal(table("Время,Ток,Напряжение", "{t},{i},{v}").encode("cp1251"))
+    states = table("time_s,current_A,voltage_V,state", "{t},{size},{v},{letter}")
+    log = read(states.replace(",D", ",恒流放电").replace(",C", ",恒流充电").encode("gbk"))
+    assert_is_the_test(log)
+    assert "read as gbk" in log.warnings[0]
+
+
+def test_quoted_lines_far_down_a_long_file(read):
+    log = read("time_s,current_A,voltage_V\n" + "".join(f'"{t},1,3.7"\n' for t in range(10_500)))
+    assert (log.time.tolist(), log.warnings) == (list(range(10_500)), [])
 
 
 def test_gzip(read):
@@ -183,6 +217,10 @@ def test_a_log_that_goes_on_in_the_next_sheet(read, workbook):
     assert_is_the_test(read(workbook(part_1=records(0, 5), part_2=records(5))))
 
 
+def test_a_csv_file_that_was_opened_into_one_column(read, workbook):
+    assert_is_the_test(read(workbook(sheet=[[line] for line in PLAIN.splitlines()])))
+
+
 def test_two_logs_in_one_workbook(read, refusal, workbook):
     book = workbook(first=records(0, 5), second=records())
     assert "option sheet" in refusal(book)
@@ -210,3 +248,27 @@ def test_matlab_files(read, refusal):
     assert_is_the_test(read(matlab(a=vectors, b=vectors), sheet="b"))
     matrix = matlab(data=np.column_stack([TIME, CURRENT, VOLTAGE]))
     assert_is_the_test(read(matrix, columns={"time": 1, "current": 2, "voltage": 3}))
+
+
+@pytest.mark.parametrize(
+    "names", [("timeVec", "currVec", "volVec"), ("tVec", "IVec", "VVec"), ("t_exp", "I_exp", "U_exp")]
+)
+def test_matlab_names(read, names):
+    assert_is_the_test(read(matlab(**dict(zip(names, (TIME, CURRENT, VOLTAGE), strict=True)))))
+
+
+def test_a_struct_array_has_a_row_in_each_element(read):
+    rows = [
+        (t, abs(i), v, "RDC"[int(np.sign(i))], t or np.empty(0)) for t, i, v in zip(TIME, CURRENT, VOLTAGE, strict=True)
+    ]
+    fields = [(name, object) for name in ("time", "current", "voltage", "state", "extra")]
+    log = read(matlab(records=np.array(rows, fields)))
+    assert_is_the_test(log)
+    np.testing.assert_array_equal(log.columns["extra"], [np.nan, *TIME[1:]])
+
+
+def test_a_matlab_log_of_one_row(refusal):
+    row = {"time": 0.0, "current": 1.0, "voltage": 3.7}
+    assert "only one row" in refusal(matlab(**row))
+    assert "only one row" in refusal(matlab(meas=row))
+    assert "no numeric vectors" in refusal(matlab(mass=45.0, area=2.0))

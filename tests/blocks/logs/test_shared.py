@@ -47,3 +47,12 @@ def test_a_10_hz_matlab_log_gives_the_published_means():
     assert len(rows["current"]) == len(means)
     assert rows["current"].sum() == pytest.approx(means[:, 1].sum(), rel=1e-3)
     assert np.median(np.abs(rows["voltage"] - means[:, 2])) < 2e-3
+
+
+@pytest.mark.parametrize("header", ["time_s,current_A,voltage_V", "Time (s),Current (A),Voltage (V)"])
+@pytest.mark.parametrize("name", ["hwfet_0C", "hwfet_minus20C", "us06_minus10C"])
+def test_a_drive_that_only_discharges_is_read_as_charge_positive(read, header, name):
+    table = np.loadtxt(SHARED / "measured" / "panasonic_18650pf" / f"{name}.csv", delimiter=",", skiprows=1)
+    log = read(f"{header}\n" + "".join(f"{t},{-i},{v}\n" for t, i, v in table[:, :3]))
+    assert np.array_equal(log.columns["current"], table[:, 1])
+    assert not any("never changes sign" in warning for warning in log.warnings)
