@@ -5,7 +5,7 @@ import numpy as np
 from ...graph import Vector, param
 from ...graph.block.matrices import copy
 from .bank import Splittable
-from .model_filter import ADVANCE, OBSERVE
+from .model_estimator import ADVANCE, OBSERVE
 
 
 class EKF(Splittable):

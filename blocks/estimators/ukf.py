@@ -7,7 +7,7 @@ import numpy as np
 from ...graph import InputError, Matrix, Vector, param
 from ...graph.block.matrices import add_symmetric, cholesky, clip, copy_matrix, dot, matmul
 from .bank import Splittable
-from .model_filter import ADVANCE, OBSERVE
+from .model_estimator import ADVANCE, OBSERVE
 
 
 class UKF(Splittable):

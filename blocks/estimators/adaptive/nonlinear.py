@@ -6,7 +6,8 @@ import numpy as np
 
 from ....graph import Seconds, Vector, param, state
 from ....graph.block.matrices import copy_matrix
-from ..model_filter import ADVANCE, OBSERVE, ModelFilter
+from ..model_estimator import ADVANCE, OBSERVE
+from ..model_filter import ModelFilter
 
 
 class NonlinearLeastSquares(ModelFilter):
