@@ -17,6 +17,13 @@ from ....graph.files.reader import parse_yaml
 
 _TWINS = ("Negative electrode", "Positive electrode", "Minimum stoichiometry", "Maximum stoichiometry")
 """Keys so alike that one would be taken for a misspelling of the other."""
+_JSON_SLIPS = {
+    "[“”‘’]": 'Use straight quotes: "...".',
+    r"^\s*```": "Remove the ``` lines around it.",
+    r"(^|\s)(//|/\*|#)": "JSON has no comments: remove this one.",
+    r"\d,\d": "Write decimals with a point, and check its commas.",
+    "": "Check its quotes and brackets, and that no comma follows the last item of a list or an object.",
+}
 
 
 class Section:
@@ -109,10 +116,10 @@ def _parse_json(path: Path, text: str) -> Any:
 
     text = re.sub("[\u00a0\u202f]", " ", text)
     try:
-        return json.loads(text, parse_int=float, object_pairs_hook=without_repeats)
+        return json.loads(text, parse_int=float, object_pairs_hook=without_repeats) if text.strip() else None
     except json.JSONDecodeError as error:
         line = text.split("\n")[error.lineno - 1]
-        mend = 'Use straight quotes: "...".' if re.search("[“”‘’]", line) else "Check its commas, quotes and brackets."
+        mend = next(mend for sign, mend in _JSON_SLIPS.items() if re.search(sign, line))
         raise InputError(f"this is not valid JSON: {error.msg}.", mend, Place(path, error.lineno)) from None
     except RecursionError:
         return None

@@ -111,6 +111,17 @@ def test_a_sound_voltage_is_not_warned_of(ocv, caplog):
     assert not caplog.text
 
 
+@pytest.mark.parametrize("ocv", [[3, 4], "3 + soc", {"soc": ["0 %", "100 %"], "values": ["3000 mV", "4 V"]}])
+def test_each_form_of_the_voltage_has_a_multiplier(ocv):
+    assert run([0, 0], capacity=2, ocv=ocv, ocv_scale=96, soc0=0.25)[2] == pytest.approx(96 * 3.25)
+
+
+def test_a_counter_takes_all_that_it_can_use_of_a_cell(write):
+    cell = write("parameters: {capacity: 2, efficiency: 0.9, soc0: 0.5, ocv: [3, 4]}", "cell.yaml")
+    diagram = Diagram(dt=360, duration=360).add("i", "Constant", value=-2).add("count", "CoulombCounter", cell=cell)
+    assert diagram.wire("i -> count").run(engine="python")["count.soc"] == pytest.approx([0.5, 0.59])
+
+
 def test_efficiency_applies_to_charge_alone():
     assert run([2, -2, 0], dt=360, **LINE, efficiency=0.9)[1] == pytest.approx([1, 0.9, 0.99])
 
@@ -163,6 +174,7 @@ def test_running_out_of_range_stops_the_run(current, words):
         ({"r1": 0.1, "tau1": 1, "c1": 1}, "its r and its tau"),
         ({"r1": 0.1, "tau1": 1, "c2": 1}, "pair 2 has c2"),
         ({"r1": 0.1, "r2": 0.1, "c2": 1}, "pair 1 has r1"),
+        ({"ocv": {"soc": ["0 Ah", "1 Ah"], "values": [3, 4]}}, "wrong unit"),
         ({"ocv": {"soc": [0, 100], "values": [3, 4]}}, "SOC is a fraction"),
         ({"ocv": {"soc": [0, 0.5, 0.4], "values": [3, 3.5, 4]}}, "must rise"),
         ({"ocv": {"soc": [0, 1], "values": [3, 3.5, 4]}}, "a value for each"),

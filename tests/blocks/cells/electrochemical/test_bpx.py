@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from battflow.blocks.cells.files import read_cell
-from battflow.graph import InputError
+from battflow.graph import Diagram, InputError
 
 with warnings.catch_warnings(action="ignore"):
     import bpx as oracle
@@ -210,6 +210,12 @@ def test_a_cold_electrolyte_conducts_and_diffuses_by_arrhenius(drive, bpx, energ
     assert salt[-1, 4] - salt[-1, 5] == pytest.approx(0.7 * 0.15 / FARADAY * 1e-5 / diffusivity, rel=1e-4)
 
 
+def test_each_electrode_has_its_own_reaction_energy(drive, bpx):
+    path = bpx(WARM | {"Positive electrode/Reaction rate constant activation energy [J.mol-1]": 4e4})
+    expected = (by_hand(3, 273.15) + by_hand(3, 273.15, 1e-5 * arrhenius(4e4, 273.15))) / 2
+    assert first_voltage(drive, path, temperature=273.15) == pytest.approx(expected, abs=1e-9)
+
+
 def test_cold_particles_diffuse_by_arrhenius(drive, bpx):
     """Under a steady flux j, the surface of a sphere settles j R / (5 D) from its mean."""
     energies = dict(zip(ELECTRODES, (3e4, 2e4), strict=True))
@@ -223,10 +229,10 @@ def test_cold_particles_diffuse_by_arrhenius(drive, bpx):
 
 @pytest.mark.parametrize(
     ("given", "mean"),
-    [("2e-14", 2e-14), ({"x": [0.5], "y": [2e-14]}, 2e-14), ("1e-14 / (1 + 4 * x)", 1e-14 / 3)],
+    [("2e-14", 2e-14), ({"x": [0.5], "y": [2e-14]}, 2e-14), ("1e-14 / (1 + 4 * x)", 1e-14 / 2.6)],
 )
 def test_a_particles_diffusivity_is_its_harmonic_mean(bpx, given, mean):
-    path = bpx({"Negative electrode/Diffusivity [m2.s-1]": given, "Negative electrode/Maximum stoichiometry": 0.9})
+    path = bpx({"Negative electrode/Diffusivity [m2.s-1]": given, "Negative electrode/Maximum stoichiometry": 0.7})
     assert read_cell(path)["anode_diffusivity"] == pytest.approx(mean, rel=1e-12, abs=0)
 
 
@@ -347,7 +353,11 @@ def degraded(lithium, anode):
         (degraded(0, {"C": 0.1}) | blend("Negative electrode", "C"), "Degradation: LAM: Negative electrode."),
         ({"Cell/Initial temperature [K]": 298.15, "Cell/Ambient temperature [K]": 280}, "the ambient 280.0 K"),
         ({"Electrolyte/Diffusivity activation energy [J.mol-1]": 1e4}, "no 'Reference temperature [K]'"),
-        ({"Negative electrode/OCP [V]": 0.1 + 0.5 * math.exp(-10)}, "is 0.100023 at every stoichiometry"),
+        ({"Negative electrode/Entropic change coefficient [V.K-1]": 1e-4}, "no 'Reference temperature [K]'"),
+        (
+            {"Negative electrode/OCP [V]": 0.1 + 0.5 * math.exp(-10), "User-defined": {"Positive OCP [V]": "4 - x"}},
+            "is 0.100023 at every stoichiometry",
+        ),
     ],
 )
 def test_what_is_assumed_or_not_modelled_is_named(drive, bpx, caplog, changes, words):
@@ -402,6 +412,20 @@ def test_faulty_bpx_files(drive, bpx, changes, words):
         first_voltage(drive, bpx(changes, valid=False))
 
 
+def test_a_file_pasted_from_a_web_page(drive, bpx, write):
+    changes = blend("Negative electrode", "C") | {
+        "Negative electrode/Particle/C/Entropic change coefficient [V.K-1]": None
+    }
+    text = bpx(changes, valid=False).read_text().replace(" ", "\N{NO-BREAK SPACE}")
+    assert first_voltage(drive, write(text, "CELL.JSON")) == pytest.approx(by_hand(3), abs=1e-9)
+
+
+def test_a_block_that_takes_only_the_rating_is_not_warned(bpx, caplog):
+    diagram = Diagram(dt=1, duration=1).add("rate", "Constant", value=2).add("load", "CRate", cell=bpx())
+    assert diagram.wire("rate -> load").run(engine="python")["load"] == pytest.approx(6)
+    assert not caplog.text
+
+
 def test_a_circuit_does_not_take_a_bpx_file(drive, bpx):
     with pytest.raises(InputError, match="kind electrochemical"):
         first_voltage(drive, bpx(), model="Circuit")
@@ -414,8 +438,12 @@ def test_a_circuit_does_not_take_a_bpx_file(drive, bpx):
         ("[]", "not a BPX file"),
         ("[" * 10**5, "not a BPX file"),
         ('{"a": 1, "a": 2}', "given twice"),
+        ("{\n// ours\n}", "has no comments"),
+        ("```json\n{}\n```", "Remove the ```"),
+        ('{"a": 0,5}', "with a point"),
+        ("", "not a BPX file"),
     ],
-    ids=["comma", "list", "deep", "twice"],
+    ids=["comma", "list", "deep", "twice", "comment", "fence", "decimal comma", "empty"],
 )
 def test_what_is_not_bpx(write, text, words):
     with pytest.raises(InputError, match=words):

@@ -40,6 +40,8 @@ def test_either_way_to_give_a_value_replaces_the_other(drive, write):
     assert at_10_amperes(drive, path)[0] == expected
     assert at_10_amperes(drive, **same)[0] == expected
     assert at_10_amperes(drive, anode_rate_constant=0)[0] == expected
+    described = write("based_on: lmo\nparameters: {anode_rate_constant: {value: 0, about: unused}}", "zero.yaml")
+    assert at_10_amperes(drive, described)[0] == expected
     open_path = at_10_amperes(drive, separator_transport_efficiency=1)
     assert at_10_amperes(drive, path, separator_bruggeman=0)[0] == pytest.approx(open_path[0], abs=1e-12)
     assert open_path[0] > at_10_amperes(drive)[0] + 1e-4
@@ -58,12 +60,21 @@ def test_a_base_is_found_beside_its_file_and_its_formulas_see_the_new_values(wri
         ("based_on: example\nparameters: {}", "cell.yaml:1: example.yaml is a cell of kind circuit"),
         ("format: 2\nbased_on: lmo\nparameters: {}", "format"),
         ("base_on: lmo\nparameters: {}", "Did you mean based_on"),
+        ("based_on: lmo\nparameters: {anode_ocp: {x: [0, 1], y: [1 A, 0 A]}}", "anode_ocp: .*wrong unit"),
+        ("based_on: lmo\nparameters: {electrolyte_conductivity: 1 V}", "electrolyte_conductivity: .*wrong unit"),
         ("capacity: 2", "not a cell file"),
     ],
 )
 def test_faulty_cell_files(drive, write, text, words):
     with pytest.raises(InputError, match=words):
         at_10_amperes(drive, write(text, "cell.yaml"))
+
+
+def test_a_formula_takes_the_files_other_values(drive, write):
+    potentials = {"anode_ocp": "0.2 - 0.1 * x", "cathode_ocp": "10 * $side_potential - $transference * x"}
+    text = f"based_on: lmo\nparameters: {potentials}"
+    result = drive("SPM", [0, 0], engine="python", cell=write(text, "cell.yaml"))
+    assert result["cell.voltage"] == pytest.approx(4 - 0.363 * 0.442827 - 0.2 + 0.0676, abs=1e-9)
 
 
 def test_a_table_may_run_either_way(drive):

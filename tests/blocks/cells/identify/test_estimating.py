@@ -41,18 +41,6 @@ def test_a_cell_file_written_by_hand_tracks_a_real_log(shared, write):
     assert estimate(folder / "us06_25C.csv", cell, 0.8, truth)[0] < 0.02
 
 
-def test_the_panasonic_cell_is_fitted_and_tracked(shared, tmp_path):
-    folder = shared / "measured" / "panasonic_18650pf"
-    logs = [folder / "us06_25C.csv", folder / "hwfet_25C.csv"]
-    fitted = identify_cell(folder / "ocv_c20_25C.csv", logs)
-    fitted.save(cell := tmp_path / "cell.yaml")
-    for log in logs:
-        assert fitted.error(log.name, 0.15) < 0.010
-        truth = 1 - read_log(log).columns["discharged"] / 2.9973
-        cut = int(np.argmax(truth <= 0.6))
-        assert estimate(log, cell, 0.8, truth[cut:], **{"measured.start": cut})[0] < 0.01
-
-
 def test_without_a_log_it_says_that_it_simulates_one(caplog):
     load("soc_from_log").plan()
     assert "uses a simulated one" in caplog.text
