@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from filterpy import kalman
 
-from battflow.graph import Diagram, InputError
+from battflow.graph import Block, Diagram, InputError, output, state
 
 
 def run(ocv, voltage, kind="EKF", engine="python", guess=0.5, std=0.1, noise=0.05, **options):
@@ -59,3 +60,44 @@ def test_a_wild_measurement_leaves_the_weights_finite():
 def test_a_bad_split_is_refused(options, words):
     with pytest.raises(InputError, match=words):
         run([3, 4], [3.5, 3.5], **options)
+
+
+class Cart(Block):
+    speed: float = state(1.0)
+    place: float = state(0.0)
+
+    @output
+    def y(self) -> float:
+        return self.place
+
+    def update(self) -> None:
+        self.place += self.speed
+
+
+def test_a_later_state_is_split_along_its_correlation_and_each_member_moves():
+    y, P0 = [0.6, 2.1, 3.2, 4.9], np.array([[0.25, 0.4], [0.4, 1]])
+    d = Diagram(dt=1, inputs=["y"]).wire("y -> f.y").record("f.speed", "f.place", "f.speed_std", "f.place_std")
+    d.add("f", "EKF", model={"type": Cart}, measure=["y"], P0=P0, R=1, split={"place": 41})
+    x, P, rows = np.array([1.0, 0]), P0, []
+    for measured in y:
+        x, P = kalman.update(x, P, measured, 1, np.array([[0, 1]]))
+        rows.append([*x, *np.diag(P) ** 0.5])
+        x, P = kalman.predict(x, P, np.array([[1, 0], [1, 1]]))
+    np.testing.assert_allclose(d.run(engine="python", inputs={"y": np.array(y)}).recording.rows, rows, atol=1e-3)
+
+
+class Bent(Block):
+    other: float = state(0.0)
+    x: float = state(0.0)
+
+    @output
+    def y(self) -> float:
+        return self.x * (1 if self.x < 0 else 6)
+
+
+def test_members_on_a_steep_slope_are_weighed_by_their_wider_spread():
+    x = np.linspace(-5, 5, 20_001)
+    density = np.exp(-(x**2) / 2 - (np.where(x < 0, x, 6 * x) - 0.5) ** 2 / 2)
+    d = Diagram(dt=1, duration=0).add("y", "Constant", value=0.5).wire("y -> f.y")
+    d.add("f", "EKF", model={"type": Bent}, measure=["y"], P0=1, R=1, split={"x": 40})
+    assert d.run(engine="python", record="f.x")["f.x"][0] == pytest.approx(np.average(x, weights=density), abs=0.005)

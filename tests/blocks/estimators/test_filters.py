@@ -91,9 +91,9 @@ def test_the_ekf_on_a_nonlinear_system(engine):
     assert_allclose(result.recording.rows, expected, atol=1e-9)
 
 
-@pytest.mark.parametrize(("alpha", "kappa"), [(1, 0), (0.3, 1)])
-def test_the_ukf_on_a_nonlinear_system(alpha, kappa, engine):
-    points = kalman.MerweScaledSigmaPoints(2, alpha, 2, kappa)
+@pytest.mark.parametrize(("alpha", "beta", "kappa"), [(1, 2, 0), (0.3, 1, 1)])
+def test_the_ukf_on_a_nonlinear_system(alpha, beta, kappa, engine):
+    points = kalman.MerweScaledSigmaPoints(2, alpha, beta, kappa)
     peer = kalman.UnscentedKalmanFilter(2, 1, 1, see, lambda x, dt, u: move(x, u), points)
 
     def update(y):
@@ -101,7 +101,7 @@ def test_the_ukf_on_a_nonlinear_system(alpha, kappa, engine):
         peer.update(y)
 
     expected = peer_states(peer, update, lambda u: peer.predict(u=u))
-    result = run_filter("UKF", engine, 0.3 * Y[:, 0], ["x", "x_std"], alpha=alpha, kappa=kappa, **NONLINEAR)
+    result = run_filter("UKF", engine, 0.3 * Y[:, 0], ["x", "x_std"], alpha=alpha, beta=beta, kappa=kappa, **NONLINEAR)
     assert_allclose(result.recording.rows, expected, atol=1e-9)
 
 
@@ -178,3 +178,29 @@ def test_a_model_may_hold_an_algebraic_loop_and_use_the_time(engine):
 def test_a_filter_that_is_sure_of_everything_is_refused():
     with pytest.raises(InputError, match="sure of every state"):
         run_filter("EKF", "python", U, ["x"], model=Quadratic, measure={"y": {"std": 1}})
+
+
+def once(kind, expression, y, *record, **settings):
+    """The first row of a filter whose model is a formula of two unknown constants, a and b."""
+    model = Diagram(outputs={"y": "f"}).add("a", "Constant", value=1).add("b", "Constant", value=1)
+    model.add("f", "Formula", expression=expression).wire("a -> f.a", "b -> f.b")
+    d = Diagram(dt=1, duration=0).add("y", "Constant", value=y).add("f", kind, model=model, **settings)
+    return d.wire("y -> f.y").record(*record).run(engine="python").recording.rows[0]
+
+
+def test_the_doubt_of_an_output_counts_the_covariance_of_the_states():
+    """Measuring a + b leaves each in doubt, but not their sum."""
+    settings = {"estimate": ["a.value", "b.value"], "measure": ["y"], "P0": 1, "R": 0.01}
+    assert once("EKF", "a + b", 2, "f.y_std", **settings) == pytest.approx((1 / 2 + 1 / 0.01) ** -0.5)
+
+
+def test_the_innovation_of_the_iterated_ekf_is_that_of_the_prior():
+    settings = {"estimate": {"a.value": {"std": 1}}, "measure": {"y": 0.01}, "iterations": 5}
+    assert once("EKF", "b * exp(a)", 5, "f.y_innovation", **settings) == pytest.approx(5 - np.e)
+
+
+@pytest.mark.parametrize("upper", [1.2, 9])
+def test_bounds_do_not_bend_a_straight_model_for_the_ukf(upper):
+    settings = {"estimate": {"a.value": {"std": 2, "lower": 0.9, "upper": upper}}, "measure": {"y": 8}}
+    found = once("UKF", "3 * a + b", 4.5, "f.y_innovation", "f.y_innovation_std", **settings)
+    assert found == pytest.approx([0.5, np.hypot(3 * 2, 8)])

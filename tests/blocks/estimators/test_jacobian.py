@@ -60,3 +60,8 @@ def test_a_wired_state_replaces_its_own(diagram):
 )
 def test_mistakes_are_named(refusal, settings, words):
     assert words in refusal(MODEL, set=settings)
+
+
+def test_the_nudge_is_on_the_scale_of_the_value(diagram):
+    small = diagram(MODEL.replace("x^2 + u", "1 / x + u").replace("initial: 1", "initial: 1e-6"))
+    assert small.run(engine="python")["slopes.square_slopes"][0, 0] == pytest.approx(-1e12)

@@ -31,3 +31,7 @@ def test_the_general_form_against_the_matrix_equations(engine):
 def test_several_markov_parameters_need_a_weight_on_u():
     with pytest.raises(InputError, match="R_u"):
         run_rcsi("python", markov=[1, 2])
+
+
+def test_theta_starts_where_it_is_told():
+    assert run_rcsi("python", markov=2, theta0=[3, -1])["r.theta"][0].tolist() == [3, -1]

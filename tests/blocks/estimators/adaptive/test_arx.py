@@ -106,3 +106,17 @@ def test_measured_logs_are_predicted_as_well_as_the_baseline(shared, cell, profi
     assert metrics["recursive_minus_batch"] < 1e-5
     u, y = (measured.resample(1.0)[name][: end + 1] for name in ("current", "voltage"))
     assert choose_order(u, y, delay=0, intercept=True).fits[2, 3] == pytest.approx(metrics["voltage_fit"], abs=1e-3)
+
+
+def test_an_integrating_model_remembers_its_initial_output():
+    diagram = Diagram(dt=1, duration=2).add("u", "Constant", value=1).add("plant", "ARX", a=-1, b=2, initial=5)
+    assert list(diagram.wire("u -> plant.u").run(engine="python")["plant"]) == [5, 7, 9]
+
+
+def test_an_intercept_takes_up_an_offset():
+    y = lfilter(delayed(1), A, U) + lfilter([0.7], A, np.ones(len(U)))
+    diagram = Diagram(dt=1, inputs=["u", "y"]).add("regressor", "Regressor", na=2, nb=3, intercept=True)
+    diagram.wire("u -> regressor.u", "y -> regressor.y").record("regressor")
+    result = diagram.run(engine="python", inputs={"u": U, "y": y})
+    np.testing.assert_allclose((result["regressor"] @ [*THETA, 0.7])[3:], y[3:])
+    assert choose_order(U, y, intercept=True).theta == pytest.approx([*THETA, 0.7])

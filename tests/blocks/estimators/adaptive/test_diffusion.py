@@ -63,3 +63,11 @@ def test_the_observers_error_dies_at_the_designed_rate(shift, diffusivity):
     error = diagram.wire("empty -> observer.measured").run(engine="python")["observer.surface"]
     rate = (1 - error[-2] / error[-1]) / 0.01  # Undoes backward Euler.
     assert rate == pytest.approx(diffusivity * (shift - 3.3731), abs=0.005)
+
+
+def test_an_observer_that_starts_right_follows_a_driven_sphere():
+    diagram = Diagram(dt=0.01, duration=0.2).add("flux", "Constant", value=-2).add("sphere", "Diffusion", initial=10)
+    diagram.add("observer", "BacksteppingObserver", initial=10)
+    diagram.wire("flux -> sphere.flux, observer.flux", "sphere.surface -> observer.measured")
+    result = diagram.run(engine="python", record=["sphere.y", "observer.y"])
+    np.testing.assert_allclose(result["observer.y"], result["sphere.y"], atol=1e-9)

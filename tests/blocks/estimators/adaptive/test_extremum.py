@@ -6,9 +6,13 @@ from battflow.blocks.estimators.adaptive.eigen import diagonalise
 from battflow.graph import Diagram, InputError
 
 
-def seek(kind, cost, steps, engine="python", **settings):
-    diagram = Diagram(dt=1, duration=steps).add("seeker", kind, **settings).add("cost", "Formula", expression=cost)
+def seek(kind, cost, steps, engine="python", dt=1, ready_at=0, **settings):
+    diagram = (
+        Diagram(dt=dt, duration=steps * dt).add("seeker", kind, **settings).add("cost", "Formula", expression=cost)
+    )
     diagram.wire("seeker.theta[0] -> cost.x", "seeker.theta[1] -> cost.z", "cost -> seeker.cost")
+    if ready_at:
+        diagram.add("ready", "Step", at=ready_at).wire("ready -> seeker.ready")
     return diagram.run(engine=engine, record="seeker.estimate")["seeker.estimate"]
 
 
@@ -95,3 +99,21 @@ def test_newton_stays_put_on_a_flat_cost_and_climbs_when_asked():
 def test_bad_settings_are_refused(kind, settings, words):
     with pytest.raises(InputError, match=words):
         seek(kind, BOWL, 1, **settings)
+
+
+def test_gains_and_frequencies_are_per_second():
+    slower = GRADIENT | {"omega": [1.1 / 4, 1.7 / 4], "gain": 0.5 / 4, "washout": 0.1 / 4}
+    expected = seek("ExtremumSeeking", BOWL, 20, **GRADIENT, washout=0.1)
+    np.testing.assert_allclose(seek("ExtremumSeeking", BOWL, 20, dt=4, **slower), expected)
+
+
+@pytest.mark.parametrize(("kind", "settings"), [("ExtremumSeeking", GRADIENT), ("NewtonSeeking", {"start": [2, -1]})])
+def test_nothing_moves_until_the_cost_is_ready(kind, settings):
+    late = seek(kind, BOWL, 27, ready_at=7, **settings)
+    np.testing.assert_allclose(late[7:], seek(kind, BOWL, 20, **settings))
+
+
+def test_newton_keeps_to_its_longest_step_and_its_bounds():
+    cost = "log(x / 100)**2 + log(z / 100)**2"
+    estimate = seek("NewtonSeeking", cost, 10, start=[1, 1], max_step=0.3, upper=[9, 1.1])
+    assert estimate[-1] == pytest.approx([np.exp(0.3), 1.1])

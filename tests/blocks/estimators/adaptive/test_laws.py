@@ -61,3 +61,32 @@ def test_nonlinear_least_squares_follows_equations_40_and_41():
 def test_restarting_removes_the_bias_of_the_first_linearisations():
     assert abs(nonlinear(0.01, 6, P0=100)[-1] - 3) > 0.05
     assert nonlinear(0.01, 6, P0=100, restart=1)[-1] == pytest.approx(3, abs=1e-4)
+
+
+def first_step(y, phis, pace=1, **settings):
+    diagram = Diagram(dt=0.1, duration=0.1).add("y", "Constant", value=y).add("pace", "Constant", value=pace)
+    diagram.add("law", "GradientLaw", start=[0] * len(phis), **settings).wire("y -> law.y", "pace -> law.pace")
+    for n, phi in enumerate(phis, 1):
+        diagram.add(f"phi{n}", "Constant", value=phi).wire(f"phi{n} -> law.phi{n}")
+    return diagram.run(engine="python", record="law.theta")["law.theta"][1]
+
+
+def test_profiles_are_integrated_and_the_pace_scales_the_gain():
+    r = np.linspace(0, 1, 5)
+    square, rate = np.trapezoid(r * r, r), 2 * 3 * 0.1  # gain * pace * dt
+    backward_euler = rate * np.trapezoid(4 * r, r) / (1 + square + rate * square)
+    assert first_step(np.full(5, 4), [r], pace=3, gain=2) == pytest.approx(backward_euler)
+
+
+def test_an_estimate_at_its_bound_leaves_the_whole_error_to_the_others():
+    assert first_step(3, [1, 1], gain=1e12, upper=[0, 9]) == pytest.approx([0, 3])
+
+
+def test_only_the_parameters_count_in_the_normalisation():
+    """y = gain * x, with slopes of 3 by x and of 2 by the gain, whose first estimate is 3."""
+    model = Diagram(outputs={"y": "k"}).add("zero", "Constant", value=0).add("x", "Integrator", initial=2)
+    model.add("k", "Gain", gain=3).wire("zero -> x -> k")
+    diagram = Diagram(dt=1, duration=0).add("y", "Constant", value=6).wire("y -> fit.y")
+    diagram.add("fit", "NonlinearLeastSquares", model=model, estimate=["k.gain"], measure=["y"], P0=1, R=1)
+    spread = diagram.run(engine="python", record="fit.y_innovation_std")["fit.y_innovation_std"][0]
+    assert spread**2 == pytest.approx(3**2 + 2**2 + 1 + (2 * 3) ** 2)

@@ -54,3 +54,8 @@ def test_recursive_equals_batch_on_nearly_collinear_regressors(P0):
     y = phi @ [1, -2, 0.5] + 1e-3 * Y
     best = np.linalg.lstsq(phi, y, rcond=None)[0]
     np.testing.assert_allclose(fit("RLS", phi=phi, y=y, P0=P0)["fit.theta"][-1], best, atol=1e-6)
+
+
+def test_the_prediction_is_from_before_the_sample():
+    result = fit("RLS", record=["fit.prediction"])
+    np.testing.assert_allclose(result["fit.prediction"][1:], (PHI[1:] * result["fit.theta"][:-1]).sum(axis=1))

@@ -152,3 +152,12 @@ def test_a_model_may_be_a_diagram_with_other_inputs_and_no_soc(diagram):
 def test_bad_settings_are_refused(settings, words):
     with pytest.raises(InputError, match=words):
         predict(**settings)
+
+
+def test_the_horizon_is_in_seconds_and_theta_sets_the_model():
+    """Over 36 s, the voltage of a cell of 1 Ah with V = 3 + soc - r0 i falls by (0.01 + r0) i."""
+    model = {"type": "Circuit", "capacity": 1, "ocv": "3 + soc", "r0": 0.01, "soc0": 0.5}
+    diagram = Diagram(dt=4, duration=0).add("load", "Constant", value=0).add("r0", "Constant", value=0.04)
+    diagram.add("power", "StateOfPower", model=model, estimate=["r0"], horizon=36, min_voltage=3, max_voltage=4)
+    result = diagram.wire("load -> power.current", "r0 -> power.theta").run(engine="python", record=OUTPUTS)
+    assert result["power.discharge_current"][0] == pytest.approx(0.5 / 0.05)

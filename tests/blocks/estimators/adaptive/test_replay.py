@@ -58,3 +58,23 @@ def test_theta_may_hold_a_first_state(diagram):
 )
 def test_bad_settings_are_refused(refusal, settings, words):
     assert words in refusal(REPLAY, set=settings)
+
+
+@pytest.mark.parametrize("sliding", [False, True])
+def test_a_model_is_replayed_at_the_times_of_the_window(diagram, sliding):
+    result = diagram("""
+        dt: 2
+        duration: 10
+        blocks:
+          clock: {type: Clock}
+          theta: {type: Constant, value: 3}
+          cost:
+            type: ReplayCost
+            model: {outputs: {y: k}, blocks: {clock: {type: Clock}, k: {type: Gain}}, wires: [clock -> k]}
+            estimate: [k.gain]
+            measure: [y]
+            window: 6
+        wires: [clock -> cost.y, theta -> cost.theta]
+    """).run({"cost.sliding": sliding}, engine="python", record="cost.cost")
+    times = np.array([4, 6, 8] if sliding else [0, 2, 4])
+    assert result["cost.cost"][-1] == pytest.approx(2 * ((3 * times - times) ** 2).sum())
