@@ -45,7 +45,21 @@ def test_stamps_that_are_too_coarse(read):
     assert "too coarse" in read(with_times(*np.arange(50) // 10)).warnings[0]
 
 
-@pytest.mark.parametrize("row", ["2,,3.7", "2,n/a,3.7", "2,inf,3.7", "2,9.9e37,3.7", "Total,5,3.7", "2,1", "2,1,5,3,7"])
+@pytest.mark.parametrize(
+    "row",
+    [
+        "2,,3.7",
+        "2,n/a,3.7",
+        "2,inf,3.7",
+        "2,9.9e37,3.7",
+        "Total,5,3.7",
+        "2,1",
+        "2,1,5,3,7",
+        "2,1_0,3.7",
+        "2,(15,3.7",
+        "Paused,by,operator",
+    ],
+)
 def test_a_bad_row_is_dropped_and_reported(read, row):
     log = read(f"{HEADER}0,1,3.7\n1,1,3.7\n{row}\n3,1,3.7\n4,1,3.7\n")
     assert log.time.tolist() == [0, 1, 3, 4]
@@ -131,6 +145,7 @@ def test_a_charge_counter_settles_the_unit_of_current(read):
         (with_times(0, 1), {"sign": "positive_discharge"}, "discharge_positive"),
         (with_times(0, 1), {"columns": {"curent": "x"}}, "Did you mean current?"),
         (with_times(0, 1), {"columns": {"current": "curent_A"}}, "Did you mean current_A?"),
+        (with_times(0, 1), {"columns": {"current": "2", "voltage": "2"}}, "given two roles"),
         (with_times(0, 1), {"columns": "current_A"}, "not a mapping"),
         (with_times(0, 1), {"units": {"current": "V"}}, "not a unit of current"),
         (with_times(0, 1), {"encoding": "klingon"}, "option encoding"),

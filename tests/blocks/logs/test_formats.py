@@ -101,6 +101,7 @@ EXPORTS = {
     "three electrodes": table("time/s\tEwe/V\tEce/V\tI/mA\tEwe-Ece/V", "{t}\t4.1\t0.2\t{ma}\t{v}"),
     "unused third electrode": table("time/s\tEwe/V\tEce/V\tI/mA", "{t}\t{v}\t0\t{ma}"),
     "variables' names": table("timeVec (s),rawCurr (mA),vol_data (V)", "{t},{ma},{v}"),
+    "symbols before other columns in their unit": table("t (s),Fan (A),I (A),Supply (V),U (V)", "{t},9,{i},12,{v}"),
     "t beside T": table("t (s),T,I (A),V (V)", "{t},25,{i},{v}"),
     "blank rows": PLAIN.replace("\n", "\n\n,,\n \n"),
     "quotes": '"' + PLAIN.replace(",", '", "').replace("\n", '"\n"')[:-1],
@@ -186,6 +187,15 @@ def test_other_columns_get_tidy_names(read):
         *[("q_charge", "mAh"), ("temperature", "degC"), ("phase_a", ""), ("column_lambda", "")],
         *[("column_2nd", ""), ("x", ""), ("x_2", "")],
     ]
+
+
+def test_brackets_hold_a_unit_only_at_the_end_of_a_name(read):
+    log = read(table("time_s,current_A,voltage_V,Probe (left) signal,(spare)", "{t},{i},{v},1,2"))
+    assert list(log.columns)[2:] == ["probe_left_signal", "spare"]
+
+
+def test_a_lone_symbol_is_no_current(read):
+    assert list(read("time_s,i\n0,1\n1,2\n").columns) == ["i"]
 
 
 def test_pint_reads_every_unit():

@@ -105,6 +105,16 @@ def test_large_batteries_are_believed(read):
     assert read(table(voltage=("Voltage (kV)", VOLTAGE))).columns["voltage"][0] == 3900
 
 
+def test_a_voltage_with_no_unit_is_taken_by_its_size(read):
+    assert_is_the_log(read(table(voltage=("Voltage", VOLTAGE))))
+    assert_is_the_log(read(table(voltage=("Voltage", 1000 * VOLTAGE))), "mV is assumed")
+
+
+def test_a_current_of_a_few_amperes_is_no_voltage(read):
+    log = read(table(current=("Current (A)", 3.5 + CURRENT / 2)))
+    assert log.columns["current"].max() == 4.25
+
+
 def test_with_no_current_only_a_cells_voltage_is_corrected(read):
     for header, written, volts in [("V", 3900, 3.9), ("V", 11_000, 11_000), ("mV", 2, 0.002)]:
         log = read(f"Time (s),Voltage ({header})\n0,{written}\n1,{written}\n")

@@ -184,3 +184,48 @@ def test_unsigned_braking_in_a_drive_is_noticed(read):
     current = np.round(1.3 + 2 * np.sin(np.arange(300) / 15), 4)
     log = read(cell_log(UNKNOWN, current, abs(current), voltage=ohmic(current, 0)))
     assert "never changes sign" in log.warnings[0]
+
+
+def test_a_hint_also_questions_a_maker_and_a_rest_a_convention(read):
+    log = read(cell_log("Prog Time (s),I (A),U (V)", STEADY, STEADY, voltage=ohmic(STEADY, 5e-5)))
+    assert "but the voltage drifts against the current" in log.warnings[0]
+    offset = 1e-4 * (1 + np.arange(100) % 2 / 20)
+    log = read(cell_log(OWN, offset, offset, voltage=ohmic(-STEADY, 1e-3)))
+    assert (log.columns["current"][0], "seems to be a rest" in log.warnings[0]) == (1e-4, True)
+
+
+def test_an_option_that_the_voltage_confirms_passes_without_a_word(read):
+    assert read(cell_log(UNKNOWN, PULSES, -PULSES), sign="charge_positive").warnings == []
+
+
+@pytest.mark.parametrize(
+    ("written", "states", "current", "why"),
+    [
+        ([2, 2, 0.004, 0.004], "CCDD", [-2, -2, 0.004, 0.004], "has none"),  # a discharge too small to look like one
+        ([-2, -2, 0.004, 0.004], "DDCC", [2, 2, -0.004, -0.004], "by the state column"),
+        ([0, 2, 2, 0], "RCCR", [0, -2, -2, 0], "by the state column"),
+        ([2, 2, -1, 2], "DDDD", [2, 2, -1, 2], "by the state column"),
+    ],
+)
+def test_a_state_column_with_no_voltage(read, written, states, current, why):
+    rows = "".join(f"{t},{i},{state}\n" for t, (i, state) in enumerate(zip(written, states, strict=True)))
+    log = read(f"Time (s),Current (A),State\n{rows}")
+    assert log.columns["current"].tolist() == current
+    assert why in " ".join(log.decisions)
+
+
+def test_a_few_small_jumps_cannot_overrule_a_convention(refusal):
+    current = np.tile([0, 1e-3], 50) + np.repeat([0, 2], 50)
+    assert "option sign" in refusal(cell_log(OWN, current, -current, voltage=ohmic(current, 0)))
+
+
+def test_steps_that_disagree_settle_nothing(refusal):
+    current, levels = np.repeat([0, 1, -1, 1, 0, -1.0], 5), np.repeat([3.7, 3.69, 3.68, 3.69, 3.7, 3.71], 5)
+    assert "neither the headers nor the voltage" in refusal(cell_log(UNKNOWN, current, current, voltage=levels))
+
+
+def test_a_ripple_on_a_steady_current_is_no_evidence(read):
+    """A charger holds its power, say, so that the two wobble together for a reason other than resistance."""
+    ripple = np.random.default_rng(0).normal(0, 1e-3, 100)
+    log = read(cell_log(OWN, STEADY, STEADY + ripple, voltage=3.7 + ripple))
+    assert (log.columns["current"].min() > 0, log.warnings) == (True, [])
