@@ -146,7 +146,8 @@ class CellParameters(Electrochemical):
         cell = open_cell(settings.get("cell"), "electrochemical")
         values, spared = cell.under(settings), () if cls.needs_electrolyte else (*LAYER_KEYS, *LIQUID_KEYS)
         cell.lacking([name for name in cls.fields if name not in spared], settings).raise_any()
-        if (gaps := cell.lacking(LAYER_KEYS, settings).found) and values.pop("electrolyte_conductivity", None):
+        gaps = cell.lacking(LAYER_KEYS, settings).found if "electrolyte_conductivity" not in settings else []
+        if gaps and values.pop("electrolyte_conductivity", None):
             warning = f"{gaps[0].place}: {gaps[0].cause} So the electrolyte's resistance is left out."
             warn_once(find_cell(settings["cell"]), (warning,))
         for name in HEALTH_KEYS:
