@@ -65,7 +65,9 @@ class _Changes:
         self.level, self.largest = typical(voltage), float(np.abs(current).max())
         # Anything may have happened in a pause, even a whole charge, so nothing is learnt across one.
         intervals = np.diff(time)
-        self.is_pause = intervals > 3 * np.maximum(_around(intervals), typical(intervals))
+        self.is_pause = intervals > 3 * typical(intervals)
+        if self.is_pause.any():
+            self.is_pause &= intervals > 3 * _around(intervals)
         self.jumps[self.is_pause] = self.answers[self.is_pause] = 0
         self.is_step = np.abs(self.jumps) > 0.1 * self.largest
         # Between coarse rows the voltage drifts a long way, but smoothly, and that is not noise.
