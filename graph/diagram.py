@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from . import studies
-from .block.base import Block
+from .adapters import adapted, adapted_at, adapted_settings, check_can_be_saved
 from .disk import replacing, write_text
 from .engine import simulation
 from .engine.simulation import Engine, Progress
@@ -37,7 +37,8 @@ class Diagram:
 
     def __init__(self, title: str | None = None, **header: Any) -> None:
         """`header` takes the other keys of a diagram file: dt, duration, seed, parameters, inputs, ..."""
-        self.spec: Spec = Entries.of({"format": FORMAT}, {"title": title} if title else {}, _as_data(header))
+        header = adapted(_as_data(header))
+        self.spec: Spec = Entries.of({"format": FORMAT}, {"title": title} if title else {}, header)
         self.trust = False
 
     @classmethod
@@ -58,13 +59,17 @@ class Diagram:
         cases = self.spec.get("cases")
         return list(cases) if isinstance(cases, Mapping) else []
 
-    def add(self, name: str, type: "str | Path | type[Block] | Diagram", /, **settings: Any) -> Self:
-        """Add a block: a type's name or class, a diagram file, or a Diagram as a subsystem."""
+    def add(self, name: str, type: Any, /, **settings: Any) -> Self:
+        """Add a block: a type's name or class, a diagram file, a Diagram, a function or a linear system.
+
+        A function's arguments are inputs, except those that `settings` gives a value, which are live parameters.
+        A linear system comes from scipy.signal or python-control.
+        """
         check_name(name)
         if name in (self.spec.get("blocks") or {}):
             raise InputError(f"there is already a block named {name}.", "Choose another name.")
         entry = _as_data(type) if isinstance(type, Diagram) else {"type": type}
-        return self._put("blocks", name, {**entry, **_as_data(settings)})
+        return self._put("blocks", name, adapted_at(name, {**entry, **_as_data(settings)}))
 
     def wire(self, *wires: str) -> Self:
         """Add wires, each written as in a file: "source -> gain -> plant.u"."""
@@ -98,7 +103,8 @@ class Diagram:
     def plan(self, set: Mapping[str, Any] | None = None, case: str | None = None, record: Iterable[str] = ()) -> Plan:
         """Check the diagram, and return its Plan. An InputError lists every fault."""
         record = [record] if isinstance(record, str) else record
-        return make_plan(self.spec, _as_data(as_settings(set)), case, record, self.trust)
+        settings = adapted_settings(_as_data(as_settings(set)), self.spec)
+        return make_plan(self.spec, settings, case, record, self.trust)
 
     def start(
         self,
@@ -170,7 +176,8 @@ class Diagram:
     def to_yaml(self, folder: Path | None = None) -> str:
         """The diagram as the text of a file. Its paths start from `folder`, if one is given."""
         spec = dict(self.spec)
-        files = [file for cls in _classes_in(spec) if (file := source_file(cls))]
+        check_can_be_saved(classes := _classes_in(spec))
+        files = [file for cls in classes if (file := source_file(cls))]
         if files:
             spec["python"] = list(dict.fromkeys([*spec.get("python", []), *files]))
         in_order = {key: spec[key] for key in KEYS if key in spec} | spec

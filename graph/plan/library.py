@@ -6,12 +6,14 @@ import traceback
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from ..block.base import Block
+from ..block.code import unwrapped
 from ..disk import read_bytes
 from ..errors import InputError, Place
+from ..functions import block_of
 
 
 def _is_block(value: Any) -> bool:
@@ -54,7 +56,14 @@ def load_blocks(path: Path) -> dict[str, type[Block]]:
             files = _files_in(path.parent, set(sys.modules) - before - {name})
             _imported.update(files)
         _neighbours[name] = {file: read_bytes(file) for file in files.values()}
-    return _blocks_in(sys.modules[name])
+    return types_in(sys.modules[name])
+
+
+def types_in(module: ModuleType) -> dict[str, type[Block]]:
+    """The blocks in a user's file, and its own public functions. A function never hides an installed type."""
+    public = {name: unwrapped(value) for name, value in vars(module).items() if not name.startswith("_")}
+    own = {name: f for name, f in public.items() if isinstance(f, FunctionType) and f.__module__ == module.__name__}
+    return {name: block_of(f) for name, f in own.items() if name not in block_types()} | _blocks_in(module)
 
 
 def _run(name: str, path: Path, source: bytes) -> None:
