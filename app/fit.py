@@ -20,7 +20,7 @@ def fit(
     diagram: DiagramName,
     tune: Annotated[list[str], typer.Option(metavar="NAME", help=_TUNE)],
     match: Annotated[list[str] | None, typer.Option(metavar="SIGNAL=SIGNAL", help="A signal and its target.")] = None,
-    metric: Annotated[str | None, typer.Option(help="Or else a metric, to make as small as it can be.")] = None,
+    metric: Annotated[str | None, typer.Option(help="Or else a metric, to minimise.")] = None,
     case: Annotated[list[str] | None, typer.Option(help="Fit over this case. Give it again for more.")] = None,
     noise: Annotated[str | None, typer.Option(help="The measurements' standard deviation, if known.")] = None,
     after: Annotated[str | None, typer.Option(metavar="TIME", help="Match only from this time on.")] = None,
@@ -37,7 +37,7 @@ def fit(
     as_json: AsJson = False,
     trust: Trust = False,
 ) -> None:
-    """Tune parameters to match measured signals, or to make a metric least."""
+    """Tune parameters to match measured signals, or to minimise a metric."""
     loaded = load(diagram, trust)
     if out and (out.suffix not in (".yaml", ".yml") or (loaded.file and out.resolve() == loaded.file.resolve())):
         raise InputError(f"the values cannot be saved as {out}.", "Name a new file that ends in .yaml.")

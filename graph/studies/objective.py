@@ -13,7 +13,7 @@ from ..block.settings import read_array, read_difference
 from ..block.units import Unit
 from ..engine.metrics import measure, rows_of
 from ..engine.simulation import Progress, Simulation
-from ..errors import InputError, Place, located, suggest
+from ..errors import InputError, Place, RunError, located, suggest
 from ..plan.connect import find_signal
 from ..plan.metrics import Metric, read_metric
 from .runner import Job, Runner
@@ -77,10 +77,21 @@ class Objective:
             raise InputError(f"the noise cannot be {std:g}.", "Give a positive standard deviation.")
         return std
 
+    def can_start(self, settings: Mapping[str, Any]) -> bool:
+        """Whether the diagram takes these values in every case."""
+        try:
+            return all(runner.start(settings) for runner in self.runners)
+        except (InputError, RunError):
+            return False
+
     def pieces(self, settings: Mapping[str, Any]) -> list[Vector]:
         """One vector for each case and signal. Raises whatever stops a run."""
         pieces = []
         for runner in self.runners:
+            with self._lock:
+                self.runs += 1
+                if self.progress:
+                    self.progress("running", self.runs, None)
             simulation = runner.run(settings)
             pieces += [self._gap(simulation, signal, target) for signal, target in self.match.items()]
             if self.metric:
@@ -90,8 +101,4 @@ class Objective:
                     pieces.append(rows_of(metric, simulation.recording)[1].ravel() / std)
                 else:
                     pieces.append(np.array([measure(metric, simulation.recording)]))
-        with self._lock:
-            self.runs += len(self.runners)
-            if self.progress:
-                self.progress("running", self.runs, None)
         return pieces
