@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..graph import InputError, Interrupted, load
+from ..graph import InputError, Interrupted, RunError, load
 from ..graph.studies import Sweep
+from ..graph.studies.sweep_table import NOT_RUN
 from .options import Case, DiagramName, EngineName, Jobs, Settings, Trust, read_settings, split_setting
 from .terminal import print_table, progress_bar
 
@@ -41,6 +42,11 @@ def sweep(
     except Interrupted as interrupted:
         print(f"{interrupted}{' The same command goes on from there.' if out else ''}", file=sys.stderr)
         raise typer.Exit(130) from None
+    except RunError as error:
+        if error.result is not None and (done := int((error.result.failures != NOT_RUN).sum())):
+            print(f"{done:,} of {len(error.result.design):,} runs finished{f', and are kept in {out}' if out else ''}.")
+            _print_statistics(error.result)
+        raise
     failures = Counter(filter(None, table.failures))
     resumed = f", {table.resumed:,} of them found finished" if table.resumed else ""
     print(f"{len(table.design):,} runs{resumed}; {failures.total():,} failed.")

@@ -101,8 +101,8 @@ def find_file(path: Path, written: str) -> Path:
     """A file that a diagram names: beside the diagram, or else among the bundled parts and cells."""
     if isfile(path):
         return path
-    bundled = bundled_folder() / Path(written).parent.name / path.name
-    if Path(written).parent.name in ("parts", "cells") and isfile(bundled):
+    folder = Path(written.replace("\\", "/")).parent.name
+    if folder in ("parts", "cells") and isfile(bundled := bundled_folder() / folder / path.name):
         return bundled
     beside = sorted(other.name for other in path.parent.glob("*.*")) if isdir(path.parent) else []
     mend = suggest(path.name, beside)

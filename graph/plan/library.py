@@ -1,9 +1,12 @@
 """Finding block types: in installed packages, and in a diagram's own Python files."""
 
+import ast
 import hashlib
 import sys
 import traceback
+from contextlib import suppress
 from functools import cache
+from importlib import invalidate_caches
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -36,26 +39,30 @@ def block_types() -> dict[str, type[Block]]:
     return found
 
 
-_neighbours: dict[str, dict[Path, bytes]] = {}
-"""For each user's module, the files beside it that it imported, and what they held."""
+_sources: dict[Path, dict[Path, bytes]] = {}
+"""For each user's file that has been run, what it and its neighbours held then."""
 _imported: set[str] = set()
-"""The names of those now in sys.modules. Another folder may have other files of the same names."""
+"""The neighbours that they have put in sys.modules. Another folder may have other files of the same names."""
 
 
 def load_blocks(path: Path) -> dict[str, type[Block]]:
     """Run a Python file, and return the blocks in it. It is run again only if it or a neighbour has changed."""
-    source = read_bytes(path)
+    source, held = read_bytes(path), _sources.get(path, {})
     name = f"user_blocks_{hashlib.sha256(str(path).encode() + source).hexdigest()[:16]}"
-    if name not in sys.modules or any(read_bytes(file) != held for file, held in _neighbours.get(name, {}).items()):
+    edited = {file for file in held if not file.is_file() or read_bytes(file) != held[file]}
+    if edited or name not in sys.modules:
+        if edited - {path}:  # Something else may have imported them first.
+            _imported.update(key for key, file in _files_in(path.parent, set(sys.modules)).items() if file in held)
         while _imported:
-            sys.modules.pop(_imported.pop(), None)
+            sys.modules.pop(neighbour := _imported.pop(), None)
+            _imported.update(filter(None, neighbour.rpartition(".")[:1]))  # Its package still holds it.
         before = set(sys.modules)
         try:
             _run(name, path, source)
         finally:
             files = _files_in(path.parent, set(sys.modules) - before - {name})
             _imported.update(files)
-        _neighbours[name] = {file: read_bytes(file) for file in files.values()}
+        _sources[path] = _with_imports([path, *files.values()]) | {path: source}
     return types_in(sys.modules[name])
 
 
@@ -66,10 +73,18 @@ def types_in(module: ModuleType) -> dict[str, type[Block]]:
     return {name: block_of(f) for name, f in own.items() if name not in block_types()} | _blocks_in(module)
 
 
+def sources_of(path: Path) -> list[Path]:
+    """A file that `load_blocks` has run, and its neighbours: the files in its folder that it imports."""
+    return list(_sources.get(path, {}))
+
+
 def _run(name: str, path: Path, source: bytes) -> None:
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     sys.path.insert(0, str(path.parent))  # So that it can import its neighbours.
+    invalidate_caches()
+    # Python takes a .pyc file for fresh after an edit that keeps the size and falls in the same second.
+    usual, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
         exec(compile(source, str(path), "exec"), vars(module))
     except Exception as error:
@@ -77,7 +92,23 @@ def _run(name: str, path: Path, source: bytes) -> None:
         cause = f"this file fails to load: {type(error).__name__}: {error}"
         raise InputError(cause, "Mend the Python code.", place_of_error(error, path)) from error
     finally:
+        sys.dont_write_bytecode = usual
         sys.path.remove(str(path.parent))
+
+
+def _with_imports(files: list[Path]) -> dict[Path, bytes]:
+    """What these files hold, and those beside the first that their imports name, even if imported already or later."""
+    for file in files:  # The list grows as imports are found.
+        with suppress(SyntaxError, ValueError, IndexError):
+            for node in ast.walk(ast.parse(read_bytes(file))):
+                if isinstance(node, ast.Import | ast.ImportFrom):
+                    level, module = (node.level, node.module or "") if isinstance(node, ast.ImportFrom) else (0, "")
+                    start = file.parents[level - 1] if level else files[0].parent
+                    names = [f"{module}.{alias.name}".strip(".").split(".") for alias in node.names]
+                    stems = [start.joinpath(*name[:end]) for name in names for end in range(1, len(name) + 1)]
+                    others = [other for stem in stems for other in (Path(f"{stem}.py"), stem / "__init__.py")]
+                    files += [other for other in others if other not in files and other.is_file()]
+    return {file: read_bytes(file) for file in files}
 
 
 def _files_in(folder: Path, modules: set[str]) -> dict[str, Path]:

@@ -1,92 +1,137 @@
-"""Making a sweep's runs on a Dask cluster. The diagram and its files travel with the job."""
+"""Making a sweep's runs on a Dask cluster, and noticing when it cannot make them."""
 
-import pickle
-import tempfile
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass
+import logging
+import queue
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, suppress
+from importlib import import_module
 from itertools import islice
-from pathlib import Path, PurePath
 from typing import Any
 
-from ..block.paths import Surroundings, below_root, within
-from ..disk import read_bytes
+from ..engine.fingerprint import battflow_version
 from ..errors import InputError, Problem, RunError
+from .identity import Identity
 from .journal import Outcome
-from .runner import Job, Runner
-from .workers import Task, attempt
+from .parcel import Parcel, pack, run_batch
+from .workers import Task
+
+PATIENCE = 30.0
+"""How many seconds a scheduler may have no worker."""
+SILENCE = 30.0
+"""How many seconds it may take to answer."""
+
+_GO_ON = "With --out (in Python, out=), the same command goes on where it stopped."
 
 
-@dataclass(frozen=True)
-class Parcel:
-    name: str
-    job: Job
-    files: dict[tuple[str, ...], bytes]
-    """Each file's content, by the parts of its path."""
-    working_folder: PurePath
-
-
-# On a worker: the parcels that it has unpacked lately, each with the folder that holds its files.
-_unpacked: dict[str, tuple[Runner, tempfile.TemporaryDirectory[str]]] = {}
-_lock = threading.Lock()
-
-
-def _run_batch(parcel: Parcel, tasks: list[Task]) -> list[Outcome]:
-    with _lock:
-        if parcel.name not in _unpacked:
-            folder = tempfile.TemporaryDirectory(prefix="battflow-", ignore_cleanup_errors=True)
-            for parts, content in parcel.files.items():
-                file = Path(folder.name).joinpath(*parts)
-                file.parent.mkdir(parents=True, exist_ok=True)
-                file.write_bytes(content)
-            _unpacked[parcel.name] = Runner(parcel.job), folder
-            for name in list(_unpacked)[:-4]:
-                del _unpacked[name]
-        runner, folder = _unpacked[parcel.name]
-    with within(Surroundings(Path(folder.name).resolve(), Path(parcel.working_folder))):
-        return [attempt(runner, task) for task in tasks]
-
-
-def _opened(packed: bytes) -> Parcel:
-    return pickle.loads(packed)
-
-
-def on_cluster(
-    job: Job, files: Iterable[Path], name: str, tasks: Iterable[Task], count: int, cluster: Any
-) -> Iterator[Outcome]:
+def on_cluster(identity: Identity, tasks: Iterable[Task], count: int, cluster: Any) -> Iterator[Outcome]:
     """`cluster` is a dask.distributed Client, or a scheduler's address."""
     try:
-        import cloudpickle
         import distributed
     except ImportError:
         raise InputError("running on a cluster needs Dask.", 'Install battflow with its extra: ".[dask]".') from None
-    contents = {below_root(file): read_bytes(file) for file in files}
+    parcel = pack(Parcel.of(identity))
     with ExitStack() as stack:
         client: Any = cluster
         if isinstance(cluster, str):
             try:
-                client = stack.enter_context(distributed.Client(cluster, timeout="10s", set_as_default=False))
+                client = distributed.Client(cluster, timeout="10s", set_as_default=False)
             except (OSError, ValueError) as error:
                 mend = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
                 raise InputError(f"no Dask scheduler answers at {cluster}: {error}", mend) from None
-        # A task, where scattered data would be lost with its worker, can be made again on another.
-        parcel = client.submit(_opened, cloudpickle.dumps(Parcel(name, job, contents, Path.cwd())), pure=False)
-        slots = max(sum(client.nthreads().values()), 1)
-        size, tasks = max(1, min(50, count // (8 * slots))), iter(tasks)
-        running = distributed.as_completed(loop=client.loop)
-        stack.callback(lambda: client.cancel(list(running.futures)))
+            stack.callback(_close, client)
+        try:
+            yield from _outcomes(client, parcel, iter(tasks), count)
+        except (InputError, RunError):
+            raise
+        except Exception as error:
+            if client.status != "running" or isinstance(error, OSError):
+                raise RunError(Problem("the Dask scheduler no longer answers.", f"Start it again. {_GO_ON}")) from error
+            cause = f"the cluster failed: {type(error).__name__}: {error}"
+            raise RunError(Problem(cause, f"See the workers' logs. {_GO_ON}")) from error
 
-        def fill() -> None:
-            while running.count() < 3 * slots and (batch := list(islice(tasks, size))):
-                running.add(client.submit(_run_batch, parcel, batch, pure=False))
 
-        fill()
-        for future in running:
-            try:
-                yield from future.result()
-            except Exception as error:
-                mend = "Check that every worker has this battflow. The same command goes on where it stopped."
-                raise RunError(Problem(f"the cluster failed: {type(error).__name__}: {error}", mend)) from error
-            slots = max(slots, sum(client.nthreads().values()))
-            fill()
+def _close(client: Any) -> None:
+    with suppress(OSError):
+        client.close(timeout=5)
+
+
+def _outcomes(client: Any, parcel: bytes, tasks: Iterator[Task], count: int) -> Iterator[Outcome]:
+    version_here, run = _sent_functions()
+    watch, name = _Watch(client), uuid.uuid4().hex
+    for worker, version in client.run(version_here, on_error="ignore", callback_timeout=4 * SILENCE).items():
+        _check_version(version, f"the worker {worker}")
+    # A task, where scattered data would be lost with its worker, can be made again on another.
+    sent = client.submit(bytes, parcel, pure=False)
+    running: set[Any] = set()
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    try:
+        while True:
+            slots = watch.slots()
+            size = max(1, min(50, count // (8 * slots)))
+            while len(running) < 3 * slots and (batch := list(islice(tasks, size))):
+                running.add(future := client.submit(run, sent, name, pack(batch), pure=False))
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            with suppress(queue.Empty):
+                running.remove(future := finished.get(timeout=0.5))
+                version, outcomes = future.result()
+                _check_version(version, "a worker")  # It may have joined since the start.
+                yield from outcomes
+    finally:
+        for future in [*running, sent]:
+            future.release()
+
+
+def _sent_functions() -> tuple[Callable[[], str], Callable[..., tuple[str, list[Outcome]]]]:
+    """Local functions travel by value, so these two run on a worker whatever battflow it has."""
+    ours, fingerprint, parcel = battflow_version(), battflow_version.__module__, run_batch.__module__
+
+    def version_here() -> str:
+        try:
+            return f"battflow {import_module(fingerprint).battflow_version()}"
+        except ImportError as error:
+            return f"no battflow that loads ({error})"
+        except AttributeError:
+            return "an older battflow"
+
+    def run(*arguments: Any) -> tuple[str, list[Outcome]]:
+        version = version_here()
+        return version, import_module(parcel).run_batch(*arguments) if version == f"battflow {ours}" else []
+
+    return version_here, run
+
+
+def _check_version(version: str, worker: str) -> None:
+    if version != f"battflow {battflow_version()}":
+        cause = f"{worker} has {version}, and this is version {battflow_version()}, so its numbers could differ."
+        raise InputError(cause, "Install the same battflow on every machine, and restart the workers.")
+
+
+class _Watch:
+    """Asks the scheduler for its workers. Dask itself would wait for them for ever."""
+
+    def __init__(self, client: Any) -> None:
+        self.client, self.has_warned = client, False
+        self.last_worker = time.monotonic()
+
+    def slots(self) -> int:
+        """How many runs the cluster can make at once."""
+        if self.client.status != "running":
+            raise ConnectionError
+        threads = sum(self.client.nthreads(callback_timeout=SILENCE).values())
+        # A cluster that adapts starts its workers once it has work, and they may wait long in a queue.
+        adapts = getattr(self.client.cluster, "_adaptive", None) is not None
+        if threads:
+            self.last_worker = time.monotonic()
+            return threads
+        address = self.client.scheduler.address
+        cause, mend = f"the Dask scheduler at {address} has no workers.", f"Start one: dask worker {address}"
+        if not self.has_warned:
+            self.has_warned = True
+            logging.getLogger("battflow").warning("%s Waiting%s.", cause, "" if adapts else f" for {PATIENCE:g} s")
+        if time.monotonic() - self.last_worker > PATIENCE and not adapts:
+            raise RunError(Problem(cause, f"{mend}\n  {_GO_ON}"))
+        return 1

@@ -52,10 +52,11 @@ def as_settings(given: Mapping[str, Any] | None) -> dict[str, Any]:
     return settings
 
 
-def _nodes(root: Group) -> list[Node]:
+def all_nodes(root: Group) -> list[Node]:
+    """Its blocks, and those of their models."""
     nodes = [node for node in root.nodes() if not node.is_terminal]
     models = [part for node in nodes for part in vars(node.block).values() if isinstance(part, PlannedModel)]
-    return nodes + [inner for model in models for inner in _nodes(model.root)]
+    return nodes + [inner for model in models for inner in all_nodes(model.root)]
 
 
 def _of_block(node: Node) -> dict[str, Parameter]:
@@ -76,7 +77,7 @@ def _of_block(node: Node) -> dict[str, Parameter]:
 
 def parameters_of(plan: Plan) -> dict[str, Parameter]:
     """Every single number that `set` can name: of the diagram, its subsystems, its blocks and their models."""
-    found = {f"{node.path}.{name}": one for node in _nodes(plan.root) for name, one in _of_block(node).items()}
+    found = {f"{node.path}.{name}": one for node in all_nodes(plan.root) for name, one in _of_block(node).items()}
     for group in plan.root.groups():
         if group.scope is None:
             continue

@@ -18,6 +18,7 @@ from .journal import Outcome
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+NOT_RUN = "not run"
 _STATISTICS = {"mean": np.mean, "std": lambda x: np.std(x, ddof=1) if len(x) > 1 else np.nan}
 _STATISTICS |= {"min": np.min, "median": np.median, "max": np.max}
 
@@ -35,7 +36,7 @@ class Sweep(Mapping[str, np.ndarray]):
             if metric.name in self.columns:
                 raise InputError(f"{metric.name} names both a metric and what is varied.", "Rename the metric.")
             self.columns[metric.name] = np.full(len(design), np.nan)
-        self.failures = np.full(len(design), "not run", object)
+        self.failures = np.full(len(design), NOT_RUN, object)
         self.columns["failure_" if "failure" in self.columns else "failure"] = self.failures
         self.resumed = 0
         """How many runs were found finished in the folder."""

@@ -1,19 +1,27 @@
 import csv
 import json
+import os
 import shutil
 import socket
 import subprocess
 import sys
 import time
+from pathlib import PureWindowsPath
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from scipy import stats
 
-from battflow.graph import InputError, Interrupted, load
+from battflow.graph import Diagram, InputError, Interrupted, RunError, load
+from battflow.graph.block.paths import Surroundings, below_root
 from battflow.graph.engine import compiler
+from battflow.graph.engine.fingerprint import digest_of_code
+from battflow.graph.errors import Place
+from battflow.graph.files.reader import parse_yaml
 from battflow.graph.files.spec import bundled_folder
+from battflow.graph.studies.parcel import Parcel, pack, run_batch
+from battflow.graph.studies.runner import Job
 
 DIAGRAM = """
     dt: 1 s
@@ -158,43 +166,196 @@ def test_refusals(options, words):
         load("feedback").sweep(**options)
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A real scheduler and two workers on loopback, each a process of its own in an empty folder."""
+NOTEBOOK = """
+from battflow.graph import Block, output, param
+{imports}
+
+class Own(Block):
+    gain: float = param(1.0)
+
+    def setup(self):
+        self.factor = {factor}
+
+    @output
+    def y(self) -> float:
+        return self.gain * self.factor
+"""
+GAINS = {"vary": {"own.gain": [1, 10]}, "engine": "python"}
+LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+class Cluster:
+    """A real scheduler and workers on loopback, each a process of its own with an empty folder as its home."""
+
+    def __init__(self, folder):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = free.getsockname()[1]
+        self.address, self.folder, self.processes = f"tcp://127.0.0.1:{port}", folder, []
+        self.scheduler = self.start("scheduler", "--port", str(port))
+
+    def start(self, *arguments, **variables):
+        command = [sys.executable, "-m", "dask", *arguments, *LOCAL]
+        environment = {**os.environ, "HOME": str(self.folder), "USERPROFILE": str(self.folder), **variables}
+        self.processes.append(subprocess.Popen(command, cwd=self.folder, env=environment, stderr=subprocess.DEVNULL))
+        return self.processes[-1]
+
+    def add_worker(self, **variables):
+        return self.start("worker", self.address, "--nthreads", "1", "--no-nanny", **variables)
+
+    def wait_for(self, count):
+        deadline = time.monotonic() + 90
+        while len(self.client.nthreads()) != count:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """It has one worker. Only the last test of this file leaves it otherwise."""
     distributed = pytest.importorskip("distributed")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    commands = [[*dask, "scheduler", "--port", str(port), *local]]
-    commands += [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local]] * 2
-    (tmp_path / "elsewhere").mkdir()
-    processes = [subprocess.Popen(c, cwd=tmp_path / "elsewhere", stderr=subprocess.DEVNULL) for c in commands]
+    cluster = Cluster(tmp_path_factory.mktemp("elsewhere"))
     try:
-        with distributed.Client(address, timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-            yield address, client, processes[1:]
+        cluster.add_worker()
+        with distributed.Client(cluster.address, timeout=90, set_as_default=False) as cluster.client:
+            cluster.wait_for(1)
+            yield cluster
     finally:
-        for process in processes:
+        for process in cluster.processes:
             process.kill()
             process.wait()
 
 
 def test_a_cluster_gives_the_same_rows_even_when_a_worker_is_killed(file, cluster, monkeypatch):
-    address, client, workers = cluster
+    second = cluster.add_worker()
     monkeypatch.chdir(file.parent)
     options = {"vary": {**VARY, "battery.cell": ["data/cell.yaml", "example"]}, "draws": 4, "seeds": 3}
     diagram = load(file)
     expected = diagram.sweep(**options)
-    assert_same(diagram.sweep(**options, client=address), expected)
+    cluster.wait_for(2)
+    assert_same(diagram.sweep(**options, client=cluster.address), expected)
 
     def sabotage(stage, done, total):
         if done == 1:  # From now on the workers can have the files only from the job.
             monkeypatch.chdir(file.parent.parent)
             shutil.rmtree(file.parent)
         if done == 20:
-            workers[0].kill()
+            second.kill()
             time.sleep(0.2)
 
-    assert_same(diagram.sweep(**options, client=client, progress=sabotage), expected)
-    assert len(client.nthreads()) == 1
+    assert_same(diagram.sweep(**options, client=cluster.client, progress=sabotage), expected)
+    assert len(cluster.client.nthreads()) == 1
+
+
+def from_notebook(factor, imports=""):
+    exec(NOTEBOOK.format(imports=imports, factor=factor), names := {"__name__": "__main__"})
+    return Diagram(dt=1, duration=0).add("own", names["Own"]).metric("y", of="own"), names
+
+
+def test_a_class_that_is_defined_again_gives_new_rows(cluster):
+    for factor in (2, 3):
+        assert from_notebook(factor)[0].sweep(**GAINS, client=cluster.client)["y"].tolist() == [factor, 10 * factor]
+    imports = "import dataclasses, enum\nKind = enum.Enum('Kind', 'A B')\n@dataclasses.dataclass\nclass P: x: float = 2"
+    diagram, names = from_notebook("X * P().x * Kind.A.value", imports)
+    for names["X"] in (2, 3):
+        assert diagram.sweep(**GAINS, client=cluster.client)["y"][0] == 2 * names["X"]
+
+
+def test_the_neighbours_of_a_python_file_travel(write, cluster):
+    write(NOTEBOOK.format(imports="from tools.outer import factor", factor="factor()"), "own.py")
+    write("from . import inner\ndef factor(): return inner.X", "tools/outer.py")
+    file = write("dt: 1\nduration: 0\npython: [own.py]\nblocks: {own: Own}\nmetrics: {y: {of: own}}")
+    for factor in (2, 3):
+        write(f"X = {factor}", "tools/inner.py")
+        assert load(file, trust=True).sweep(**GAINS, client=cluster.client)["y"].tolist() == [factor, 10 * factor]
+
+
+def test_a_module_that_a_worker_lacks_or_has_otherwise_is_refused(write, cluster, monkeypatch):
+    monkeypatch.syspath_prepend(write("def factor(): return 2", "installed.py").parent)
+    diagram, _ = from_notebook("installed.factor()", "import installed")
+    with pytest.raises(InputError, match="No module named 'installed'"):
+        diagram.sweep(**GAINS, client=cluster.client)
+    (cluster.folder / "installed.py").write_text("def factor(): return 3")
+    with pytest.raises(InputError, match="your blocks use other code"):
+        diagram.sweep(**GAINS, client=cluster.client)
+
+
+def test_a_home_folder_and_a_link_mean_what_they_do_here(write, tmp_path, cluster, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    cell = "parameters: {{capacity: 1 Ah, ocv: {} V, r0: 0}}"
+    (cluster.folder / "mine.yaml").write_text(cell.format(1))
+    write(cell.format(3), "mine.yaml")
+    write(cell.format(4), "library/beside.yaml")
+    part = "inputs: [i]\noutputs: {v: c.voltage}\nblocks: {c: {type: Circuit, cell: beside.yaml}}\nwires: [i -> c]"
+    (tmp_path / "part.yaml").symlink_to(write(part, "library/part.yaml"))
+    d = Diagram(dt=1, duration=0).add("load", "Constant", value="0 A").add("home", "Circuit", cell="~/mine.yaml")
+    d.add("part", tmp_path / "part.yaml").wire("load -> home, part").metric("a", of="home.voltage").metric(
+        "b", of="part"
+    )
+    table = d.sweep(seeds=1, engine="python", client=cluster.client)
+    assert (table["failure"][0], table["a"][0], table["b"][0]) == ("", 3, 4)
+
+
+def test_a_parcel_from_windows_opens_here():
+    pytest.importorskip("cloudpickle")
+    folder, cell = PureWindowsPath(r"C:\Users\Ann\project"), "parameters: {{capacity: 1 Ah, ocv: {} V, r0: 0}}"
+    text = r"""
+        dt: 1
+        duration: 0
+        blocks: {load: {type: Constant, value: 0 A}, c: {type: Circuit, cell: ..\cells\aged.yaml}}
+        wires: [load -> c]
+        metrics: {v: {of: c.voltage}}
+    """
+    aged, other = folder / r"..\cells\aged.yaml", PureWindowsPath(r"\\server\share\b.yaml")
+    base = PureWindowsPath(r"C:\Users\Ann\base.yaml")
+    files = {aged: "based_on: ~\\base.yaml\nparameters: {}", base: cell.format(3), other: cell.format(4)}
+    named = {("../cells/aged.yaml", folder / "d.yaml"): aged, ("~/base.yaml", aged): base}
+    named["//server/share/b.yaml", None] = other
+    job = Job(parse_yaml(text, Place(folder / "d.yaml")), engine="python")
+    contents = {path: (below_root(path), content.encode()) for path, content in files.items()}
+    packed = pack(Parcel(pack((job, [])), digest_of_code([]), contents, Surroundings(named, folder)))
+    assert b"WindowsPath" not in packed
+    outcomes = run_batch(packed, "from windows", pack([(0, {}), (1, {"c.cell": other})]))
+    assert outcomes == [(0, {"v": 3}, ""), (1, {"v": 4}, "")]
+
+
+def test_a_worker_with_another_battflow_is_refused(tmp_path, cluster):
+    for name in ("graph", "blocks", "diagrams"):
+        shutil.copytree(bundled_folder().parent / name, tmp_path / "battflow" / name)
+    (tmp_path / "battflow" / "__init__.py").touch()
+    with (tmp_path / "battflow" / "blocks" / "math.py").open("a") as source:
+        source.write("Gain.y = output(lambda self, u: 0.0)\n")
+    other = cluster.add_worker(PYTHONPATH=str(tmp_path))
+    try:
+        cluster.wait_for(2)
+        with pytest.raises(InputError, match=r"the worker tcp://\S+ has battflow .* could differ"):
+            load("feedback").sweep(seeds=2, client=cluster.client)
+    finally:
+        other.kill()
+        cluster.wait_for(1)
+
+
+def test_the_finished_rows_outlive_the_workers_and_the_scheduler(tmp_path, cluster, monkeypatch, caplog):
+    diagram, _ = from_notebook(2)
+    options = {"vary": {"own.gain": list(range(40))}, "engine": "python", "out": tmp_path}
+
+    def lose(process):
+        def progress(*_):
+            process.kill()
+            process.wait()
+
+        return progress
+
+    monkeypatch.setattr("battflow.graph.studies.cluster.PATIENCE", 0.0)
+    with pytest.raises(RunError, match="has no workers") as caught:
+        diagram.sweep(**options, client=cluster.client, progress=lose(cluster.processes[1]))
+    assert "has no workers. Waiting" in caplog.text
+    first = np.isfinite(caught.value.result["y"]).sum()
+    monkeypatch.undo()
+
+    cluster.add_worker()
+    with pytest.raises(RunError, match="scheduler no longer answers") as caught:
+        diagram.sweep(**options, client=cluster.address, progress=lose(cluster.scheduler))
+    table = diagram.sweep(**options)
+    assert 0 < first < np.isfinite(caught.value.result["y"]).sum() == table.resumed < 40
+    assert table["y"].tolist() == list(range(0, 80, 2))
