@@ -16,6 +16,7 @@ from .estimators.adaptive.replay import ReplayCost
 from .estimators.ekf import EKF
 from .estimators.jacobian import Jacobian
 from .estimators.kalman import KalmanFilter
+from .estimators.particle_filter import ParticleFilter
 from .estimators.rcsi import RCSI
 from .estimators.two_step import TwoStepFilter
 from .estimators.ukf import UKF
@@ -37,7 +38,7 @@ GROUPS = {
     "Nonlinear and logic": [Saturation, RateLimit, DeadZone, Relay, Switch, Compare, Stop, Constraint],
     "Cells": [Circuit, DFN, SPM, ReducedSPM, SideReaction, FilmGrowth],
     "Loads": [Cycler, DriveCycle, CRate],
-    "Estimators": [CoulombCounter, KalmanFilter, EKF, UKF, RCSI, TwoStepFilter, Jacobian, StateOfPower],
+    "Estimators": [CoulombCounter, KalmanFilter, EKF, UKF, ParticleFilter, RCSI, TwoStepFilter, Jacobian, StateOfPower],
     "Least squares": [ARX, Regressor, LeastSquares, RLS, NonlinearLeastSquares, Predictor, FitRatio],
     "Extremum seeking": [ExtremumSeeking, NewtonSeeking, ReplayCost],
     "Diffusion": [Diffusion, Probe, BacksteppingObserver, GradientLaw],
