@@ -21,13 +21,15 @@ from .estimators.rcsi import RCSI
 from .estimators.two_step import TwoStepFilter
 from .estimators.ukf import UKF
 from .formula import Formula
-from .linear import PID, Derivative, Integrator, StateSpace, TransferFunction
+from .integrating import Derivative, Integrator
+from .linear import StateSpace, TransferFunction
 from .loads.cycler import Cycler
 from .loads.drive_cycle import DriveCycle
 from .logic import Compare, Constraint, DeadZone, RateLimit, Relay, Saturation, Stop, Switch
 from .logs.block import Log
 from .math import Gain, Lookup, Max, Min, Mux, Product, Reduce, RelativeError, Select, Sum
 from .noise import Noise, Sensor
+from .pid import PID
 from .sources import PRBS, Chirp, Clock, Constant, Pulse, Ramp, Sine, Step, Table
 
 GROUPS = {

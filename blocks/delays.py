@@ -1,12 +1,16 @@
 """Blocks that remember their past inputs: a delay, and a moving average."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
 
-from ..graph import Block, InputError, Part, Same, Seconds, Vector, output, param, state
+from ..graph import Block, InputError, Part, Same, Seconds, Switching, Vector, output, param, scratch, state
+from ..graph.block.base import stage
 from ..graph.block.matrices import fill, shift_in
+from ..graph.block.settings import read_array
+from ..graph.block.units import parse_unit
 from .sources import is_multiple
 
 LONG = 32
@@ -30,8 +34,8 @@ def total(line: Vector) -> float:
 class Shifting(Part):
     """Keeps a line in the order of age, as a filter or a linear model needs."""
 
-    def last(self, line: Vector) -> float:
-        return line[-1]
+    def last(self, line: Vector, but: int = 0) -> float:
+        return line[len(line) - 1 - but]
 
     def push(self, line: Vector, value: float) -> None:
         shift_in(line, value)
@@ -42,8 +46,8 @@ class Circling(Part):
 
     oldest: int = state(0)
 
-    def last(self, line: Vector) -> float:
-        return line[self.oldest]
+    def last(self, line: Vector, but: int = 0) -> float:
+        return line[(self.oldest + but) % len(line) if but else self.oldest]
 
     def push(self, line: Vector, value: float) -> None:
         line[self.oldest] = value
@@ -53,12 +57,15 @@ class Circling(Part):
 class Delay(Block):
     """Gives its input back some steps later.
 
-    y[k] = u[k - steps]
+    y[k] = u[k - steps],  or  y(t) = u(t - seconds)
+
+    A time that is not a whole number of steps is read off the straight line between two rows. Under a solver, a
+    delay in seconds is a transport delay, of at least one step: it follows each past step from its start to its end.
     """
 
     elementwise = True
     steps: int = param(1, at_least=1, at_most=10_000_000)
-    seconds: Seconds | None = param(None, "in place of steps: a time, which is a whole number of them", above=0)
+    seconds: Seconds | None = param(None, "in place of steps: a time", above=0)
     initial: Same = param(0.0, "the output until then")
     line: Annotated[Vector, "same"] = state()
 
@@ -66,7 +73,14 @@ class Delay(Block):
     def variant(cls, settings: Mapping[str, Any]) -> type[Block]:
         if settings.get("seconds") is not None and "steps" in settings:
             raise InputError("it is given both steps and seconds.", "Keep one.")
-        return cls
+        if settings.get("seconds") is None or cls is not Delay:
+            return cls
+        steps = read_array(settings["seconds"], parse_unit("s")) / settings.get("dt", 1.0)
+        if settings.get("solver"):
+            return TransportDelay
+        if np.allclose(steps, np.round(steps), rtol=0, atol=1e-6) and steps.min() > 0.5:
+            return cls
+        return ShortDelay if steps.min() < 1 else FractionalDelay
 
     def setup(self) -> None:
         self.line = np.full(self.steps if self.seconds is None else whole_steps(self.seconds, self.dt), self.initial)
@@ -81,6 +95,73 @@ class Delay(Block):
 
     def update(self, u: Same) -> None:
         self.order.push(self.line, u)
+
+
+class FractionalDelay(Delay):
+    """y[k] = (1 - fraction) u[k - n] + fraction u[k - n - 1]"""
+
+    def setup(self) -> None:
+        steps = (self.seconds or 0.0) / self.dt
+        whole = whole_steps(math.floor(steps + 1e-6) + 1, 1.0) - 1
+        self.fraction, self.line = max(steps - whole, 0.0), np.full(whole + 1, self.initial)
+        self.order = Circling() if len(self.line) > LONG else Shifting()
+
+    def between(self, newer: float) -> float:
+        return newer + self.fraction * (self.order.last(self.line) - newer)
+
+    @output
+    def y(self) -> Same:
+        return self.between(self.order.last(self.line, 1))
+
+
+class ShortDelay(FractionalDelay):
+    """Under one step, the output depends on the present input."""
+
+    @output
+    def y(self, u: Same) -> Same:
+        return self.between(self.order.last(self.line, 1) if len(self.line) > 1 else u)
+
+
+class TransportDelay(FractionalDelay, Switching):
+    """Keeps the input at both ends of each step, so that a staircase stays one, and a smooth signal stays smooth."""
+
+    ends: Annotated[Vector, "same"] = state()
+    at_end: Same = scratch()
+
+    def setup(self) -> None:
+        super().setup()
+        if len(self.line) < 2:
+            raise InputError(f"it is shorter than the step of {self.dt:g} s.", "Under a solver, shorten dt to match.")
+        self.ends, self.order_of_ends = self.line, type(self.order)()
+
+    def straighten(self) -> None:
+        self.order, self.order_of_ends = Shifting(), Shifting()
+
+    def is_continuous(self) -> bool:
+        return True
+
+    def row_time(self) -> float:
+        return math.floor(self.instant() / self.dt) * self.dt
+
+    @stage("jump")
+    def next_jump(self) -> float:
+        handover = self.row_time() + self.fraction * self.dt
+        return handover if self.instant() < handover else math.inf
+
+    @output
+    def y(self) -> Same:
+        handover = self.row_time() + self.fraction * self.dt
+        newer = 1 if self.instant() >= handover else 0
+        start, end = self.order.last(self.line, newer), self.order_of_ends.last(self.ends, newer)
+        return start + (end - start) * ((self.time - handover) / self.dt + 1 - newer)
+
+    @stage("ending")
+    def note(self, u: Same) -> None:
+        self.at_end = u
+
+    def update(self, u: Same) -> None:
+        self.order.push(self.line, u)
+        self.order_of_ends.push(self.ends, self.at_end)
 
 
 class Summing(Shifting):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..graph import Block, InputError, Port, Ports, Vector, Wired, output, param
 from ..graph.block.code import define
-from ..graph.block.settings import read_number, read_quantity, read_words
+from ..graph.block.settings import read_quantities, read_words
 from ..graph.block.units import Unit
 from ..graph.files.arithmetic import NAMESPACE
 from ..graph.files.doubts import doubts_of_formula
@@ -16,30 +16,46 @@ from ..graph.files.expressions import Expression, parse_expression
 
 
 def read_formula(text: Any) -> tuple[Expression, dict[str, str], Vector]:
-    """The expression; how to spell each `$name` in it, as an element of `self.constants`; and those constants."""
+    """The expression; how to spell each `$name` in it; and the constants, which `self.constants` is to hold."""
     expression = parse_expression(getattr(text, "raw", None) or str(read_words(text)))
     known = getattr(text, "values", {})
-    names = [name for name in expression.names if name.startswith("$")]
-    for name in names:
+    spelling, constants = {}, []
+    for name in (name for name in expression.names if name.startswith("$")):
+        if name == "$dt" and "dt" not in known:
+            spelling[name] = "self.dt"
+            continue
         if name[1:] not in known:
             raise InputError(f"there is no parameter {name[1:]!r}.", "Add it under parameters:.")
-    spelling = {name: f"self.constants[{index}]" for index, name in enumerate(names)}
-    return expression, spelling, np.array([read_number(known[name[1:]]) for name in names])
+        quantities, shape = read_quantities(known[name[1:]])
+        for index in sorted(expression.indices[name]):
+            check_index(name, index, shape)
+            spelling[name + (str(list(index)) if index else "")] = f"self.constants[{len(constants)}]"
+            constants.append(quantities[np.arange(len(quantities)).reshape(shape)[index]].to(None))
+    return expression, spelling, np.array(constants)
+
+
+def check_index(name: str, index: tuple[int, ...], shape: tuple[int, ...]) -> None:
+    if len(index) < len(shape):
+        raise InputError(f"{name} is a list.", f"Pick one number, as in {name}{[0] * len(shape)}, or use a Gain.")
+    if len(index) > len(shape) or any(not -n <= i < n for i, n in zip(index, shape, strict=True)):
+        size = " by ".join(map(str, shape or [1]))
+        raise InputError(f"there is no {name}{list(index)}: its size is {size}.", "Elements count from 0.")
 
 
 @lru_cache(maxsize=1024)
 def subclass_with(base: type, method: str) -> Any:
     """A subclass of `base` that has one generated method."""
     indented = method.replace("\n", "\n    ")
-    return define(f"class {base.__name__}(Base):\n    {indented}\n", {**NAMESPACE, "Base": base, "output": output})[
-        base.__name__
-    ]
+    names = {**NAMESPACE, "Base": base, "output": output, "Vector": Vector}
+    return define(f"class {base.__name__}(Base):\n    {indented}\n", names)[base.__name__]
 
 
 class Formula(Block):
     """Arithmetic on its inputs. Each free name in the expression is an input, and `$name` is a parameter.
 
     y = expression
+
+    On vectors it works element by element, unless it picks elements itself, as with x[0]. `$dt` is its step.
     """
 
     elementwise = True
@@ -51,22 +67,37 @@ class Formula(Block):
         if settings.get("expression") is None:
             return cls
         expression, constants, _ = read_formula(settings["expression"])
-        arguments = _arguments(expression)
+        arguments, picked = _arguments(expression), _picked(expression)
         body = expression.source(constants | arguments)
-        return subclass_with(cls, f"@output\ndef y(self, {', '.join(arguments.values())}):\n    return {body}")
+        taken = ", ".join(argument + ": Vector" * (name in picked) for name, argument in arguments.items())
+        return subclass_with(PickingFormula if picked else cls, f"@output\ndef y(self, {taken}):\n    return {body}")
 
     def ports(self, wired: Wired) -> Ports:
-        arguments = _arguments(read_formula(self.expression)[0])
-        return {argument: {name: Port()} for name, argument in arguments.items()}
+        expression = read_formula(self.expression)[0]
+        sizes = dict.fromkeys(_picked(expression))
+        return {argument: {name: Port(size=sizes.get(name, 1))} for name, argument in _arguments(expression).items()}
 
     def setup(self) -> None:
-        self.constants = read_formula(self.expression)[2]
+        expression, _, self.constants = read_formula(self.expression)
+        for name in _picked(expression):
+            for index in expression.indices[name]:
+                check_index(name, index, (self.wired.size(name),))
 
     def doubts(self, stated: Mapping[str, Unit]) -> Iterable[str]:
-        expression, constants, _ = read_formula(self.expression)
-        values = {name: read_quantity(getattr(self.expression, "values", {})[name[1:]]) for name in constants}
+        expression = read_formula(self.expression)[0]
+        known = {"dt": f"{self.dt!r} s", **getattr(self.expression, "values", {})}
+        values = {name: read_quantities(known[name[1:]])[0][0] for name in expression.names if name.startswith("$")}
         wires = {name: port.unit for name, port in self.wired.inputs.items()}
         return doubts_of_formula(expression, wires, values, stated.get("y"))
+
+
+class PickingFormula(Formula):
+    elementwise = False
+
+
+def _picked(expression: Expression) -> list[str]:
+    """The inputs that are taken as vectors."""
+    return [name for name, indices in expression.indices.items() if any(indices) and not name.startswith("$")]
 
 
 def _arguments(expression: Expression) -> dict[str, str]:

@@ -1,8 +1,7 @@
-"""Linear dynamics."""
+"""Linear systems, given by their matrices or their transfer function."""
 
-import math
-from collections.abc import Mapping
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -10,75 +9,22 @@ from ..graph import (
     Block,
     InputError,
     Matrix,
+    Part,
     Port,
     Ports,
-    Same,
-    SamePerSecond,
-    SameTimesSeconds,
-    Seconds,
     Vector,
     Wired,
+    derivative,
     output,
     param,
     scratch,
     state,
 )
-from ..graph.block.matrices import add_matvec, clip, copy, matvec
+from ..graph.block.matrices import add_matvec, copy, exponential, matvec
 from ..graph.block.settings import read_array
-from ..graph.block.units import Unit, parse_unit
-from .tables import check_one_unit
-
-
-def check_limits(lower: float, upper: float) -> None:
-    if lower > upper:
-        raise InputError(f"its lower limit, {lower:g}, is above its upper, {upper:g}.", "Exchange them.")
-
-
-class Integrator(Block):
-    """Integrates its input, exactly if that is held over each step.
-
-    y[k+1] = clip(y[k] + dt u[k], lower, upper)
-    """
-
-    elementwise = True
-    initial: SameTimesSeconds = param(0.0)
-    lower: SameTimesSeconds = param(-math.inf, live=True)
-    upper: SameTimesSeconds = param(math.inf, live=True)
-    y: SameTimesSeconds = state(output=True)
-
-    def setup(self) -> None:
-        check_limits(self.lower, self.upper)
-        self.y = clip(self.initial, self.lower, self.upper)
-
-    def update(self, u: Same) -> None:
-        self.y = clip(self.y + self.dt * u, self.lower, self.upper)
-
-
-class Derivative(Block):
-    """The rate of change of its input, optionally smoothed.
-
-    y[k] = (smoothing y[k-1] + u[k] - u[k-1]) / (smoothing + dt)
-
-    It starts from its input just before time 0, so it is 0 on the first step unless a source jumps then.
-    """
-
-    elementwise = looks_back = True
-    smoothing: Seconds = param(0.0, "the time constant of a low-pass filter", at_least=0)
-    previous: Same = state()
-    rate: SamePerSecond = state()
-    started: float = state(counts=True)
-
-    @output
-    def y(self, u: Same) -> SamePerSecond:
-        return self.started * (self.smoothing * self.rate + u - self.previous) / (self.smoothing + self.dt)
-
-    def update(self, u: Same) -> None:
-        self.rate = self.y(u)
-        self.previous, self.started = u, 1.0
-
 
 Domain = Literal["s", "z"]
-DOMAIN = "s for a continuous system, which is discretised exactly for a held input, or z for a discrete one"
+DOMAIN = "s for a continuous system, or z for a discrete one. Where time is sampled, s is exact for a held input"
 
 
 def hold_equivalent(A: Matrix, B: Matrix, dt: float) -> tuple[Matrix, Matrix]:
@@ -113,9 +59,45 @@ def initial_state(x0: Vector, size: int) -> Vector:
     return np.resize(x0, size)
 
 
+class Fixed(Part):
+    """The parameters of a linear system as they nearly always are: set once."""
+
+    def follow(self, system: Any) -> None:
+        pass
+
+
+class Changing(Part):
+    """Keeps a linear system up with parameters that a wire or a filter changes."""
+
+    def __init__(self, A: Matrix, B: Matrix) -> None:
+        size = len(A) + B.shape[1]
+        self.joined, self.stepped, self.term, self.spare = (np.zeros((size, size)) for _ in range(4))
+        self.joined[: len(A)] = np.hstack([A, B])
+
+    def follow(self, system: Any) -> None:
+        system.refill()
+        A, B, has_changed = system.Ac, system.Bc, False
+        n, size = len(A), len(self.joined)
+        for i in range(n):
+            for j in range(size):
+                value = A[i, j] if j < n else B[i, j - n]
+                has_changed, self.joined[i, j] = has_changed or value != self.joined[i, j], value
+        if has_changed:
+            if system.is_in_s:
+                exponential(self.joined, system.dt, self.stepped, self.term, self.spare)
+            for i in range(n):
+                for j in range(size):
+                    value = self.stepped[i, j] if system.is_in_s else self.joined[i, j]
+                    if j < n:
+                        system.Ad[i, j] = value
+                    else:
+                        system.Bd[i, j - n] = value
+
+
 class LinearSystem(Block):
     """What StateSpace and TransferFunction share. Here y does not depend on u, so it breaks loops."""
 
+    coefficients: ClassVar[tuple[str, ...]] = ()
     domain: Domain = param(about=DOMAIN)
     x: Vector = state()
     following: Vector = scratch()
@@ -124,21 +106,42 @@ class LinearSystem(Block):
     def matrices(self) -> tuple[Matrix, Matrix, Matrix, Matrix]:
         raise NotImplementedError
 
+    def refill(self) -> None:
+        """Write the present parameters into the four matrices."""
+
     def ports(self, wired: Wired) -> Ports:
         outputs, inputs = self.matrices()[3].shape
         return {"u": Port(size=inputs), "y": Port(size=outputs)}
 
+    def is_continuous(self) -> bool:
+        return self.domain == "s"
+
     def setup(self) -> None:
-        A, B, self.Cd, self.Dd = self.matrices()
-        self.Ad, self.Bd = hold_equivalent(A, B, self.dt) if self.domain == "s" else (A, B)
+        self.Ac, self.Bc, self.Cd, self.Dd = (matrix.copy() for matrix in self.matrices())
+        A, B, self.is_in_s = self.Ac, self.Bc, self.domain == "s"
+        self.Ad, self.Bd = hold_equivalent(A, B, self.dt) if self.is_in_s else (A.copy(), B.copy())
         self.x, self.following, self.outputs = np.zeros(len(A)), np.zeros(len(A)), np.zeros(len(self.Cd))
+        may_change = self.wired.in_model or any(name in self.wired for name in self.coefficients)
+        self.parameters = Changing(A, B) if may_change else Fixed()
+
+    def set_in_stone(self) -> Iterable[str]:
+        return self.coefficients if isinstance(self.parameters, Fixed) else ()
 
     @output
     def y(self) -> Vector:
+        self.parameters.follow(self)
         matvec(self.Cd, self.x, self.outputs)
         return self.outputs
 
+    @derivative("x")
+    def rates(self, u: Vector) -> Vector:
+        self.parameters.follow(self)
+        matvec(self.Ac, self.x, self.following)
+        add_matvec(self.Bc, u, self.following)
+        return self.following
+
     def update(self, u: Vector) -> None:
+        self.parameters.follow(self)
         matvec(self.Ad, self.x, self.following)
         add_matvec(self.Bd, u, self.following)
         copy(self.following, self.x)
@@ -149,20 +152,30 @@ class Feedthrough(LinearSystem):
 
     @output
     def y(self, u: Vector) -> Vector:
+        self.parameters.follow(self)
         matvec(self.Cd, self.x, self.outputs)
         add_matvec(self.Dd, u, self.outputs)
         return self.outputs
+
+
+def _copy_flat(source: Matrix, out: Matrix) -> None:
+    """Row by row, so that a B that was written as a list fills a column."""
+    for k in range(out.shape[0] * out.shape[1]):
+        out[k // out.shape[1], k % out.shape[1]] = source[k // source.shape[1], k % source.shape[1]]
 
 
 class StateSpace(LinearSystem):
     """A linear system given by its matrices.
 
     x[k+1] = A x[k] + B u[k] (or x' = A x + B u),  y = C x + D u
+
+    A wire or a filter may change the matrices, but for a D that is zero.
     """
 
-    A: Matrix = param()
-    B: Matrix = param()
-    C: Matrix | None = param(None, "if left out, y is the state")
+    coefficients = ("A", "B", "C", "D")
+    A: Matrix = param(live=True)
+    B: Matrix = param(live=True)
+    C: Matrix | None = param(None, "if left out, y is the state", live=True)
     D: Matrix | None = param(None, "if left out, 0")
     x0: Vector = param(0.0)
 
@@ -175,21 +188,30 @@ class StateSpace(LinearSystem):
 
     def setup(self) -> None:
         super().setup()
-        self.x = initial_state(self.x0, len(self.x))
+        self.x, self.C, self.D = initial_state(self.x0, len(self.x)), self.Cd.copy(), self.Dd.copy()
+
+    def refill(self) -> None:
+        _copy_flat(self.A, self.Ac)
+        _copy_flat(self.B, self.Bc)
+        _copy_flat(self.C, self.Cd)  # pyright: ignore[reportArgumentType]
+        _copy_flat(self.D, self.Dd)  # pyright: ignore[reportArgumentType]
 
 
 class DirectStateSpace(Feedthrough, StateSpace):
-    pass
+    D: Matrix | None = param(None, live=True)
 
 
 class TransferFunction(LinearSystem):
     """A linear system given as a ratio of polynomials, highest power first. It starts at rest.
 
     Y / U = numerator(s) / denominator(s), or the same in z
+
+    A wire or a filter may change the coefficients, but for zeros that lead a list.
     """
 
-    numerator: Vector = param()
-    denominator: Vector = param()
+    coefficients = ("numerator", "denominator")
+    numerator: Vector = param(live=True)
+    denominator: Vector = param(live=True)
 
     @classmethod
     def variant(cls, settings: Mapping[str, Any]) -> type[Block]:
@@ -206,83 +228,14 @@ class TransferFunction(LinearSystem):
         A[:1] = -bottom[1:]
         return A, np.eye(len(A), 1), np.array([top[1:] - top[0] * bottom[1:]]), np.array([top[:1]])
 
+    def refill(self) -> None:
+        n, top, bottom = len(self.x), self.numerator, self.denominator
+        lead = bottom[len(bottom) - 1 - n]
+        self.Dd[0, 0] = top[len(top) - 1 - n] / lead if len(top) > n else 0.0
+        for j in range(n):  # Column j goes with the power n - 1 - j.
+            self.Ac[0, j] = -(bottom[len(bottom) - n + j] / lead)
+            self.Cd[0, j] = (top[len(top) - n + j] / lead if len(top) >= n - j else 0.0) + self.Dd[0, 0] * self.Ac[0, j]
+
 
 class DirectTransferFunction(Feedthrough, TransferFunction):
     pass
-
-
-class PID(Block):
-    """A PID controller on the error u, with output limits and anti-windup.
-
-    y = clip(kp u + integral of ki u + kd u', lower, upper)
-    """
-
-    elementwise = True
-    kp: float = param(0.0)
-    ki: float = param(0.0, "per second")
-    kd: float = param(0.0, "in seconds")
-    smoothing: Seconds = param(0.0, "the time constant of the derivative's filter", at_least=0)
-    lower: float = param(-math.inf, live=True)
-    upper: float = param(math.inf, live=True)
-    anti_windup: Literal["clamp", "back_calculation", "none"] = param(
-        "clamp", "stop integrating against a limit, bleed the excess off, or wind up"
-    )
-    tracking: Seconds = param(1.0, "the time constant of back_calculation", above=0)
-    initial: float = param(0.0, "the integral term at the start")
-    bumpless: bool = param(
-        False, "start the derivative from the first error, and not from rest, so that it gives no kick"
-    )
-    integral: float = state(output=True)
-    previous: float = state()
-    rate: float = state()
-    started: float = state(counts=True)
-
-    def ports(self, wired: Wired) -> Ports:
-        error, gain = wired["u"].unit, self.unit_of_gain()
-        if error and not error.offset and any(map(self.unit_of, ("kp", "ki", "kd"))):
-            error = error.si()  # As the gains are.
-        check_one_unit(self, "lower", "upper", "initial")
-        limit = self.unit_of("upper") or self.unit_of("lower") or self.unit_of("initial")
-        demand = error and gain and gain * error
-        if limit and demand and (limit.scale, limit.dimension) != (demand.scale, demand.dimension):
-            raise InputError(f"its limits are in {limit}, and kp u is in {demand}.", "Give both in one unit.")
-        return {"u": Port(error), **dict.fromkeys(["y", "demand", "integral"], Port(limit or demand))}
-
-    def unit_of_gain(self) -> Unit | None:
-        """The unit of kp, as any of the three gains shows it. `ki: 2 /s` alone says nothing of the output."""
-        kp, ki, kd, second = self.unit_of("kp"), self.unit_of("ki"), self.unit_of("kd"), parse_unit("s")
-        if ki and ki.fits(second) and not kp:
-            raise InputError("its ki is a time.", "For an integral time Ti, give ki as kp / Ti.")
-        implied = [unit for unit in (ki and ki * second, kd and kd / second) if unit and unit.dimension]
-        gain = kp or next(iter(implied), None)
-        for name, unit, wanted in (("ki", ki, gain and gain / second), ("kd", kd, gain and gain * second)):
-            if unit and wanted and not unit.fits(wanted):
-                raise InputError(f"its {name} is in {unit}, and its kp in {gain}.", f"Give {name} in {wanted}.")
-        return gain
-
-    def setup(self) -> None:
-        check_limits(self.lower, self.upper)
-        self.integral, self.started = self.initial, float(not self.bumpless)
-        self.clamps, self.bleeds = self.anti_windup == "clamp", self.anti_windup == "back_calculation"
-
-    def slope(self, u: float) -> float:
-        return self.started * (self.smoothing * self.rate + u - self.previous) / (self.smoothing + self.dt)
-
-    @output
-    def demand(self, u: float) -> float:
-        """What it would give with no limits."""
-        return self.kp * u + self.integral + self.kd * self.slope(u)
-
-    @output
-    def y(self, u: float) -> float:
-        return clip(self.demand(u), self.lower, self.upper)
-
-    def update(self, u: float) -> None:
-        excess, growth = self.demand(u) - self.y(u), self.dt * self.ki * u
-        if self.clamps and excess * growth > 0:
-            growth = 0.0
-        if self.bleeds:
-            growth -= excess * min(self.dt / self.tracking, 1.0)
-        self.integral += growth
-        self.rate = self.slope(u)
-        self.previous, self.started = u, 1.0

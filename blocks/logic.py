@@ -5,7 +5,7 @@ from typing import Literal
 
 from ..graph import Block, Port, Ports, Same, SamePerSecond, Wired, constraint, output, param, state
 from ..graph.block.matrices import clip
-from .linear import check_limits
+from .integrating import check_limits
 from .tables import check_one_unit
 
 

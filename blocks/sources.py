@@ -23,7 +23,8 @@ from ..graph import (
     state,
     table,
 )
-from .tables import check_one_unit, check_table, interpolate, segment
+from ..graph.block.base import stage
+from .tables import check_one_unit, check_table, segment
 
 Radians = Annotated[float, "rad"]
 
@@ -79,8 +80,12 @@ class Step(Switching):
     def y(self) -> Same:
         return self.after if self.instant() >= self.at else self.before
 
+    @stage("jump")
+    def next_jump(self) -> float:
+        return self.at if self.instant() < self.at else math.inf
 
-class Ramp(Block):
+
+class Ramp(Switching):
     """A level that starts to rise steadily.
 
     y = initial + slope max(t - at, 0)
@@ -94,6 +99,10 @@ class Ramp(Block):
     @output
     def y(self) -> Same:
         return self.initial + self.slope * max(self.time - self.at, 0.0)
+
+    @stage("jump")
+    def next_jump(self) -> float:
+        return self.at if self.instant() < self.at else math.inf
 
 
 class Sine(Block):
@@ -162,6 +171,14 @@ class Pulse(Switching):
         elapsed = self.instant() - self.delay
         return self.high if elapsed >= 0 and elapsed % self.period < self.duty * self.period else self.low
 
+    @stage("jump")
+    def next_jump(self) -> float:
+        elapsed = self.instant() - self.delay
+        if elapsed < 0:
+            return self.delay
+        phase, high_for = elapsed % self.period, self.duty * self.period
+        return self.delay + (elapsed // self.period) * self.period + (high_for if phase < high_for else self.period)
+
 
 # For each order, the stages whose sum modulo 2 gives a sequence of the greatest length.
 _TAPS = {
@@ -226,14 +243,27 @@ class Table(Switching):
     def is_steady_over(self, period: float) -> bool:
         return not self.linear and all(is_multiple(time, period) for time in self.times)
 
+    def laps(self) -> float:
+        """The time that whole repeats of the table have taken."""
+        first, last, late = self.points[0], self.points[-1], self.instant()
+        return math.floor((late - first) / (last - first)) * (last - first) if self.repeat and late > first else 0.0
+
     @output
     def y(self) -> Same:
-        first, last = self.points[0], self.points[-1]
-        late = self.instant()
-        laps = math.floor((late - first) / (last - first)) * (last - first) if self.repeat and late > first else 0.0
-        if late - laps >= last:
-            return self.levels[-1]
-        i = segment(self.points, late - laps)
-        if not self.linear or late - laps < first:
-            return self.levels[i]
-        return interpolate(self.points, self.levels, max(self.time - laps, self.points[i]))
+        points, levels, laps = self.points, self.levels, self.laps()
+        late = self.instant() - laps
+        if late >= points[-1]:
+            return levels[-1]
+        i = segment(points, late)
+        if not self.linear or late < points[0]:
+            return levels[i]
+        along = max(self.time - laps, points[i]) - points[i]
+        return levels[i] + (levels[i + 1] - levels[i]) * along / (points[i + 1] - points[i])
+
+    @stage("jump")
+    def next_jump(self) -> float:
+        laps = self.laps()
+        late = self.instant() - laps
+        if late >= self.points[-1]:
+            return math.inf
+        return laps + self.points[0 if late < self.points[0] else segment(self.points, late) + 1]

@@ -1,6 +1,6 @@
 """The framework: diagrams, their results, and all that a block is declared with. It knows nothing of batteries."""
 
-from .block.base import Block, Switching, constraint, output
+from .block.base import Block, Switching, constraint, derivative, output
 from .block.fields import param, scratch, state, table
 from .block.model import Model
 from .block.part import Part
@@ -71,6 +71,7 @@ __all__ = [
     "Watts",
     "Wired",
     "constraint",
+    "derivative",
     "load",
     "output",
     "param",

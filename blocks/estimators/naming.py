@@ -1,5 +1,6 @@
 """The names of what a block estimates in its model, and their order on a `state` wire."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,15 +11,22 @@ from ...graph.files.data import Entries, place_of, same
 from ...graph.plan.models import PlannedModel
 
 
+def _as_port(name: Any) -> str:
+    """The entry A[1, 0] gives its name to ports as A_1_0."""
+    return re.sub(r" *(?:\[|,) *(\d+) *\]?", r"_\1", read_words(name))
+
+
 def by_name(given: Any, what: str) -> Mapping[str, Any]:
     """A mapping from names to their options. A list of names, or one name, gives no options."""
-    if isinstance(given, Mapping):
-        return given
     entries = Entries(place_of(given))
+    if isinstance(given, Mapping):
+        for name, options in given.items():
+            entries.put(_as_port(name), options, place_of(given, name))
+        return entries
     for index, name in enumerate(given if isinstance(given, list | tuple) else [] if given is None else [given]):
-        if read_words(name) in entries:
+        if _as_port(name) in entries:
             raise InputError(f"{what} names something twice: {name}.", "Name each once.")
-        entries.put(read_words(name), None, place_of(given, index))
+        entries.put(_as_port(name), None, place_of(given, index))
     return entries
 
 

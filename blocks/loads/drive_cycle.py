@@ -33,6 +33,7 @@ class DriveCycle(Load):
     level within each second, and a step that spans several gets their mean.
     """
 
+    holds_its_outputs = True
     goes_on_with = "`repeat: forever`"
     schedule: str = param("udds", "udds (1369 s), us06 (600 s) or hwfet (765 s)")
     peak: Current | None = param(None, "the largest discharge current, such as 3C or 10 A", above=0, below=math.inf)

@@ -52,6 +52,7 @@ class Log(Block):
     """
 
     shared = (*Block.shared, "measurements")
+    holds_its_outputs = True
     port_names = ("", "current (A), voltage (V), and the other columns")
     file: Path | None = param(None)
     start: Seconds = param(0.0, "how much of the log to skip", at_least=0)

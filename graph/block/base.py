@@ -11,10 +11,23 @@ from .units import Quantity, Unit
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
+def stage(kind: str) -> Callable[[Method], Method]:
+    """Mark a method for the engine to call.
+
+    A `reset` follows the return of the states to their first values. Under a solver, an `ending` gets the inputs as
+    they are at the very end of a step, and a `jump` returns the time of the block's next jump.
+    """
+
+    def mark(method: Method) -> Method:
+        setattr(method, "stage", kind)  # noqa: B010
+        return method
+
+    return mark
+
+
 def output(method: Method) -> Method:
     """Make a method an output port. Its arguments are the inputs that it depends on in this step."""
-    setattr(method, "stage", "output")  # noqa: B010
-    return method
+    return stage("output")(method)
 
 
 def constraint(method: Method) -> Method:
@@ -22,8 +35,20 @@ def constraint(method: Method) -> Method:
 
     The argument with the method's own name is the value being tried.
     """
-    setattr(method, "stage", "constraint")  # noqa: B010
-    return method
+    return stage("constraint")(method)
+
+
+def derivative(state: str, lower: str = "", upper: str = "") -> Callable[[Method], Method]:
+    """Make a method the rate of change of a state, which a solver then integrates.
+
+    `lower` and `upper` name the parameters, if any, that the state is kept between.
+    """
+
+    def mark(method: Method) -> Method:
+        setattr(method, "moves", (state, lower, upper))  # noqa: B010
+        return stage("derivative")(method)
+
+    return mark
 
 
 class Block(Part):
@@ -36,6 +61,7 @@ class Block(Part):
     - any `@output`: return a port's value, and change no state.
     - `done`: return True to make this row the last of the run.
     - `update`: advance the state to the next step.
+    - any `@derivative`: return the rate of change of a state. Under a solver it overrules `update` for that state.
 
     The methods below are ordinary Python, and run before the first step.
     """
@@ -59,6 +85,9 @@ class Block(Part):
     looks_back: ClassVar[bool] = False
     """True for a block that starts from its first input until it has `started`. It gets the one before time 0."""
 
+    holds_its_outputs: ClassVar[bool] = False
+    """True for a source whose value stands for a whole step, so that a solver does not ask for it in between."""
+
     dt: float
     """The block's own step, in seconds."""
     time: float
@@ -70,7 +99,10 @@ class Block(Part):
 
     @classmethod
     def variant(cls, settings: Mapping[str, Any]) -> type["Block"]:
-        """The class that serves these settings, where they decide what the methods take."""
+        """The class that serves these settings, where they decide what the methods take.
+
+        They include the block's `dt` in seconds, and the `solver` that it is under, or None.
+        """
         return cls
 
     @classmethod
@@ -90,6 +122,14 @@ class Block(Part):
 
     def straighten(self) -> None:
         """Called after `setup` if the block is to be linearised: each element of a state must then keep its meaning."""
+
+    def is_continuous(self) -> bool:
+        """Whether it stands for something that moves between the rows."""
+        return any(hasattr(member, "moves") for cls in type(self).__mro__ for member in vars(cls).values())
+
+    def set_in_stone(self) -> Iterable[str]:
+        """After `setup`: live parameters that this one block cannot follow after all, as it was set up."""
+        return ()
 
     def doubts(self, stated: Mapping[str, Unit]) -> Iterable[str]:
         """Warnings, each to follow the block's name. `stated` has the units that the diagram gives its outputs."""

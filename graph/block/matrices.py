@@ -81,6 +81,30 @@ def add_symmetric(A: Matrix, B: Matrix, out: Matrix) -> None:
             out[i, j] = out[j, i] = total
 
 
+def exponential(A: Matrix, time: float, out: Matrix, term: Matrix, spare: Matrix) -> None:
+    """out = exp(A time), by a Taylor series at a fraction of that time, squared up again. The last two are scratch."""
+    n, norm, halvings = A.shape[0], 0.0, 0
+    for i in range(n):
+        for j in range(n):
+            norm += abs(A[i, j] * time)
+            out[i, j], term[i, j] = 0.0, 1.0 if i == j else 0.0
+    while norm > 0.5 and halvings < 200:
+        norm, time, halvings = norm / 2, time / 2, halvings + 1
+    for power in range(1, 15):  # Until the end, out lacks its I, beside which small terms would lose their digits.
+        matmul(term, A, spare)
+        for i in range(n):
+            for j in range(n):
+                term[i, j] = spare[i, j] * time / power
+                out[i, j] += term[i, j]
+    for _ in range(halvings):
+        matmul(out, out, spare)
+        for i in range(n):
+            for j in range(n):
+                out[i, j] = 2 * out[i, j] + spare[i, j]
+    for i in range(n):
+        out[i, i] += 1.0
+
+
 def cholesky(A: Matrix, L: Matrix) -> None:
     """The lower triangle L with L L' = A. A direction with no variance gets a column of zeros."""
     for j in range(A.shape[0]):

@@ -1,5 +1,6 @@
 """What a block sees of its `model:` parameter."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from ..errors import InputError, suggest
@@ -32,10 +33,30 @@ class Model(Part):
 
     def vector(self, names: Sequence[str] = ()) -> dict[str, Variable]:
         """The contents of `x`: every state, and then the parameters among `names`."""
-        asked = {self._full_name(name): name for name in names}
-        short = {full: name for name, full in self.short_names.items()}
-        variables = self.states | {full: self.knobs[full] for full in asked if full in self.knobs}
+        elements = {name: element for name in names if (element := self._element(name, names))}
+        asked = {name if name in elements else self._full_name(name): name for name in names}
+        short, knobs = {full: name for name, full in self.short_names.items()}, self.knobs | elements
+        variables = self.states | {full: knobs[full] for full in asked if full in knobs}
         return {asked.get(full, short.get(full, full)): variable for full, variable in variables.items()}
+
+    def _element(self, name: str, others: Sequence[str]) -> Variable | None:
+        """`A_1_0` is the entry A[1, 0] of a parameter, unless the model has something else of that name."""
+        match = re.fullmatch(r"(.+?)((?:_\d{1,6}){1,2})", name)
+        if not match or name in (*self.short_names, *self.states, *self.knobs):
+            return None
+        full = self.short_names.get(match[1], match[1])
+        if full in self.states:
+            mend = f"Write {match[1]}: {{std: [...]}}, with one for each element."
+            raise InputError(f"{match[1]} is a state, which is estimated whole.", mend)
+        if full not in self.knobs:
+            return None
+        if any(self.short_names.get(other, other) == full for other in others):
+            raise InputError(f"it names both {match[1]} and an entry of it.", "Keep one.")
+        knob, index = self.knobs[full], tuple(map(int, match[2][1:].split("_")))
+        if element := knob.element(index):
+            return element
+        shape = " by ".join(map(str, knob.slots[0].shape or [knob.size]))
+        raise InputError(f"{match[1]} has no entry {list(index)}: its size is {shape}.", "Entries count from 0.")
 
     def _full_name(self, name: str) -> str:
         full = self.short_names.get(name, name)

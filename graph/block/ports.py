@@ -102,6 +102,8 @@ class Wired:
     inputs: Mapping[str, Port] = field(default_factory=dict)
     used: frozenset[str] = frozenset()
     """The outputs that are wired or recorded."""
+    in_model: bool = False
+    """Whether the block is part of a `model:`, whose owner may change any live parameter."""
 
     def __getitem__(self, name: str) -> Port:
         return self.inputs.get(name, Port())

@@ -9,7 +9,7 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from ..errors import InputError, Place
+from ..errors import InputError, Place, suggest
 from .base import Block
 from .code import method_of, names_in, reach
 from .part import annotations
@@ -25,12 +25,16 @@ class Stage:
 
     name: str
     kind: str
-    """check, solve, done, update, output, constraint or state."""
+    """check, solve, done, update, output, constraint, state, derivative, reset, ending or jump."""
     function: FunctionType | None = None
     arguments: dict[str, Annotation] = field(default_factory=dict)
     defaults: dict[str, float] = field(default_factory=dict)
     results: dict[str, Annotation] = field(default_factory=dict)
     returns_tuple: bool = False
+    moves: str = ""
+    """The state of which this is the derivative."""
+    limits: tuple[str, str] = ("", "")
+    """The parameters that that state is kept between."""
 
 
 @lru_cache(maxsize=1024)
@@ -72,7 +76,7 @@ def _read_method(cls: type[Block], name: str, kind: str, function: FunctionType)
         raise refuse("has the name of a field.", "Rename one, or declare the field as state(output=True).")
     written = names_in(function.__code__, "STORE_ATTR")
     changed = [other for other in sorted(written) if other in cls.fields and cls.fields[other].role == "state"]
-    if changed and kind != "update":
+    if changed and kind not in ("update", "reset"):
         raise refuse(f"changes the state {changed[0]}.", "It may be called many times a step: do that in `update`.")
 
     arguments = {parameter.name: port(hints.get(parameter.name, float)) for parameter in parameters}
@@ -84,7 +88,17 @@ def _read_method(cls: type[Block], name: str, kind: str, function: FunctionType)
         results = {member: port(members.get(member, float)) for member in returned._fields}
     else:
         results = {name: port(returned)} if kind in ("output", "constraint") else {}
-    return Stage(name, kind, function, arguments, defaults, results, returns_tuple)
+    moves, lower, upper = getattr(function, "moves", ("", "", ""))
+    states = [other for other, declared in cls.fields.items() if declared.role == "state"]
+    if kind == "derivative" and (moves not in states or annotations(cls)[moves].type is not float):
+        raise refuse(f"is the derivative of {moves!r}, which is no float state.", suggest(moves, states, "Its states"))
+    for limit in {lower, upper} - {"", *cls.fields}:
+        raise refuse(f"has the limit {limit!r}, which is not a parameter.", suggest(limit, cls.fields, "Its fields"))
+    return Stage(name, kind, function, arguments, defaults, results, returns_tuple, moves, (lower, upper))
+
+
+def stages_of_kind(cls: type[Block], *kinds: str) -> list[Stage]:
+    return [stage for stage in stages(cls).values() if stage.kind in kinds]
 
 
 @lru_cache(maxsize=4096)
@@ -99,4 +113,5 @@ def is_live(cls: type[Block], name: str) -> bool:
     declared = cls.fields[name]
     if declared.live is not None:
         return declared.live
-    return name in reads((cls,), *stages(cls)) and name not in reads((cls,), *_HOOKS)
+    is_limit = any(name in stage.limits for stage in stages(cls).values())
+    return (is_limit or name in reads((cls,), *stages(cls))) and name not in reads((cls,), *_HOOKS)

@@ -37,6 +37,8 @@ class Variable:
     lower: float = -math.inf
     upper: float = math.inf
     counts: bool = False
+    gives_way: bool = False
+    """Whether it leaves its short name to another variable that has the same."""
 
     @property
     def size(self) -> int:
@@ -49,7 +51,17 @@ class Variable:
     def under(self, *prefix: str | int) -> "Variable":
         """The same variable, as reached from a part that holds this one's block."""
         slots = tuple(Slot((*prefix, *slot.path), slot.shape) for slot in self.slots)
-        return Variable(slots, self.start, self.unit, self.lower, self.upper, self.counts)
+        return replace(self, slots=slots)
+
+    def element(self, index: tuple[int, ...]) -> "Variable | None":
+        """One number of a vector or a matrix, if it has that one."""
+        shape = (len(self.slots),) if len(self.slots) > 1 else self.slots[0].shape
+        if len(index) != len(shape) or any(i >= n for i, n in zip(index, shape, strict=True)):
+            return None
+        if len(self.slots) > 1 and self.size > len(self.slots):
+            return None
+        slot = self.slots[index[0]] if len(self.slots) > 1 else Slot((*self.slots[0].path, *index))
+        return replace(self, slots=(slot,), start=self.start.reshape(shape)[index].reshape(1))
 
     def assign(self, owner: Any, values: Sequence[float] | Vector) -> None:
         """Give it new values in `owner`, the object that its slots start from."""
@@ -99,6 +111,7 @@ def knobs(block: Block, common: Unit | None = None) -> dict[str, Variable]:
                     found[label + suffix] = _variable(block, (*path, *inner), unit, *field.bounds)
             elif annotation.type is float and item is not None and is_live(type(block), name):
                 found[label] = _variable(block, path, annotation.unit(common), *field.bounds)
+                found[label] = replace(found[label], gives_way=True) if field.live and np.ndim(item) else found[label]
     return found
 
 

@@ -1,21 +1,31 @@
 """Saying what stopped a run, in the same words from either engine."""
 
+import math
 from typing import Any
 
+from ..block.fields import BARELY
 from ..block.part import parts_of
 from ..errors import OutOfRange, Problem
+from ..plan.continuous import System
 from ..plan.library import place_of_error, source_file
 from ..plan.models import PlannedModel
 from ..plan.network import Node
 from ..plan.schedule import field_of
 from .guards import NotFinite, is_arithmetic
+from .solvers.time import NOT_FINITE, TOO_MANY
 from .source import Mark, Program
 
 
 def describe(error: Exception, mark: Mark, time: float, program: Any) -> Problem:
     when = f"at t = {time:.10g} s"
+    if mark.system:
+        return _unsolved(mark.system, getattr(program, mark.solver))
+    if mark.node and mark.node.repeats > 1:
+        when += f" in copy {program.copy}"
     if mark.loop:
-        left = getattr(program, mark.solver).left_over
+        solver = getattr(program, mark.solver)
+        left = (solver[program.lane] if mark.loop.lanes > 1 else solver).left_over
+        when += f" in copy {program.lane}" if mark.loop.lanes > 1 else ""
         return Problem(
             f"no solution was found {when} for the algebraic loop {mark.loop}: its residual stays at {left:.3g}.",
             "If it has one, put a guess: near it on a block of the loop. If it is not meant, break it with a Delay.",
@@ -46,8 +56,29 @@ def describe(error: Exception, mark: Mark, time: float, program: Any) -> Problem
 
 
 def _out_of_range(node: Node, name: str, value: float, when: str) -> Problem:
-    feed, field = node.feeds[name], node.block.fields[field_of(node.knobs()[name])]
-    limits = {"above": field.above, "at least": field.at_least, "below": field.below, "at most": field.at_most}
-    allowed = " and ".join(f"{words} {limit:g}" for words, limit in limits.items() if limit is not None)
+    feed, knob = node.feeds[name], node.knobs_of_one()[name]
+    limits = [f"at least {knob.lower:g}" if knob.lower != BARELY else "above 0"] if knob.lower > -math.inf else []
+    limits += [f"at most {knob.upper:g}"] if knob.upper < math.inf else []
+    if "." not in name:
+        field = node.block.fields[field_of(knob)]
+        given = {"above": field.above, "at least": field.at_least, "below": field.below, "at most": field.at_most}
+        limits = [f"{words} {limit:g}" for words, limit in given.items() if limit is not None]
     cause = f"{node.path}.{name} is out of its range {when}: the wire from {feed.name} gives it {value:g}."
-    return Problem(cause, f"It must be {allowed}. A Saturation on the wire can keep it so.", feed.place)
+    return Problem(cause, f"It must be {' and '.join(limits)}. A Saturation on the wire can keep it so.", feed.place)
+
+
+def _unsolved(system: System, solver: Any) -> Problem:
+    method, tolerance = system.solver.method, system.solver.tolerance
+    name, node = system.state_at(solver.worst)
+    when = f"at t = {solver.start + solver.elapsed:.10g} s"
+    state = f"{name} (now {solver.x[solver.worst]:.6g})"
+    if solver.failure == NOT_FINITE:
+        mend = "Look for a division by zero, a root or logarithm of a negative number, or an unstable loop."
+        mend += " A fast state makes rk4 unstable: shorten dt, or use solver: stiff." if method == "rk4" else ""
+        return Problem(f"the {method} solver finds no finite rate for {state} {when}.", mend, node.place)
+    mend = "It may grow without bound there. If not, loosen tolerance:."
+    if solver.failure == TOO_MANY:
+        mend = "If a sign() or a Switch chatters, give that block a dt or smooth it. If not, shorten dt"
+        mend += ", or use solver: stiff." if method == "adaptive" else "."
+    why = "it takes too many steps" if solver.failure == TOO_MANY else "its step has shrunk to nothing"
+    return Problem(f"the {method} solver cannot keep {state} within {tolerance:g} {when}: {why}.", mend, node.place)

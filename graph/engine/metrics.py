@@ -57,9 +57,9 @@ def measure(metric: Metric, recording: Recording) -> float:
     with np.errstate(all="ignore"):
         match name:
             case "min":
-                return min(each(np.min), default=math.nan)
+                return float(np.min(each(np.min) or math.nan))
             case "max":
-                return max(each(np.max), default=math.nan)
+                return float(np.max(each(np.max) or math.nan))
             case "mean":
                 return mean(lambda x: x)
             case "rms":
@@ -116,4 +116,4 @@ def _level_before(metric: Metric, recording: Recording) -> float:
     row = recording.before
     if first > 0 or row is None:
         row = recording.rows_between(max(first - 1, 0), max(first, 1))
-    return float(_values(metric, Recording(recording.dt, recording.types, np.atleast_2d(row)))[0])
+    return float(_values(metric, Recording(recording.dt, recording.types, np.atleast_2d(row), max(first - 1, 0)))[0])

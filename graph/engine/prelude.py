@@ -20,7 +20,7 @@ from .source import Program
 
 def ways_to(node: Node, program: Program) -> list[Route]:
     """The way from a program to each copy of a block."""
-    return [(program.blocks[node.path], *([index] if node.width > 1 else [])) for index in range(len(node.copies))]
+    return [(program.blocks[node.path], *([index] if node.is_listed else [])) for index in range(len(node.copies))]
 
 
 def copy_states(node: Node, source: Any, target: Any) -> None:
@@ -33,7 +33,7 @@ class Prelude:
     def __init__(self, plan: Plan, program: Program) -> None:
         nodes = [node for node in plan.root.nodes() if not node.is_terminal]
         self.switches = [way for node in nodes if isinstance(node.block, Switching) for way in ways_to(node, program)]
-        self.lookers = [(node, way) for node in nodes if node.block.looks_back for way in ways_to(node, program)]
+        self.lookers = [(node, way) for node in nodes if type(node.block).looks_back for way in ways_to(node, program)]
         self.is_measured = any(metric.reduce in OF_STEP_RESPONSE for metric in plan.metrics)
 
     def play(self, machine: Machine, given: Matrix, width: int) -> Vector | None:

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..block.part import follow, parts_of
 from ..block.ports import width
+from ..plan.continuous import System
 from ..plan.models import PlannedModel
 from ..plan.network import Feed, Group, Node, Signal
 from ..plan.planner import Plan
 from ..plan.revise import Restructured
 from ..plan.schedule import Schedule, schedule
-from .calls import CallWriter
 from .source import Mark, Program
+from .stepping import StepWriter
 
 # The time to compile a function grows faster than its length, so a long step is cut into pieces.
 PIECE_LINES = 150
@@ -29,6 +30,7 @@ class Assembly:
     marks: list[Mark]
     wires: dict[Signal, str]
     nudges: dict[Signal, str]
+    solvers: list[tuple[System, str]]
 
 
 def _inlets(root: Group) -> list[Signal]:
@@ -40,12 +42,13 @@ def assemble(plan: Plan) -> Assembly:
 
     Row `k - start` of `given` holds the diagram's inputs at step k; that of `rows` gets its recorded signals.
     """
-    writer = CallWriter(plan.root, True, model_program)
+    writer = StepWriter(plan.root, True, model_program)
     writer.attributes |= {"dt": plan.dt, "k": 0, "finished": False, "pause": False}
     writer.nudges = {signal: writer.attribute("nudge", np.zeros(signal.type.count)) for signal in plan.nudged}
 
     def start() -> Iterator[None]:
-        writer.line("self.time = self.k * self.dt", *writer.clocks)
+        writer.line("self.time = self.k * self.dt")
+        writer.set_clocks(writer.clocks)
         writer.scatter(_inlets(plan.root), "given[row, {}]", checked=True)
         for signal in filter(writer.nudges.__contains__, _inlets(plan.root)):
             wire = writer.element(Feed(signal))
@@ -74,13 +77,13 @@ def assemble(plan: Plan) -> Assembly:
             writer.line(*last)
             writer.line("if self.pause or self.finished:" if plan.can_stop else "if self.pause:", "    return k + 1")
         writer.line("return stop")
-    return Assembly(writer.program(), writer.marks, writer.wires, writer.nudges)
+    return Assembly(writer.program(), writer.marks, writer.wires, writer.nudges, writer.solvers)
 
 
 def model_program(model: PlannedModel) -> Program:
     """The `observe`, `report` and `advance` of a model. Each loads the state from `x` before it starts."""
     root = model.root
-    writer = CallWriter(root, False, model_program)
+    writer = StepWriter(root, False, model_program)
     variables, observed, reported, skipped = model.chosen
     writer.attributes["purpose"] = _purpose(model)
     needed = [name for name in reported if name not in skipped]
@@ -90,7 +93,7 @@ def model_program(model: PlannedModel) -> Program:
         writer.line(f"require_room(x, {size})", f"require_room(u, {width(model.inputs)})", "self.unsolved = False")
         writer.transfer(variables, lambda place, at: f"{place} = x[{at}]")
         writer.scatter(_inlets(root), "u[{}]")
-        writer.line(*writer.clocks)
+        writer.set_clocks(writer.clocks)
     for method, names, places in (("observe", observed, observed), ("report", needed, reported)):
         with writer.method(f"{method}(self, x, u, y)"):
             if not names:
@@ -110,13 +113,13 @@ def model_program(model: PlannedModel) -> Program:
 
 
 @contextmanager
-def _giving(writer: CallWriter, order: Schedule, result: str, size: int, closes: bool = False) -> Iterator[None]:
-    """Write a model's method round the lines that fill its `result`, which is NaN if a loop had no solution."""
+def _giving(writer: StepWriter, order: Schedule, result: str, size: int, closes: bool = False) -> Iterator[None]:
+    """Write a model's method round the lines that fill its `result`, which is NaN if a loop or a solver failed."""
     writer.line(f"require_room({result}, {size})", "self.load(x, u)")
     for _ in chain(writer.outputs(order), writer.closing(order) if closes else []):
         pass  # A model's method is never cut into pieces.
     yield
-    if order.loops and size:
+    if (order.loops or (closes and writer.solvers)) and size:
         with writer.inside("if self.unsolved:"):
             writer.each(size, 0, f"{result}[{{}}] = nan".format)
 
@@ -126,11 +129,11 @@ def with_blocks(program: Program, changed: dict[str, Node]) -> Program:
     attributes = dict(vars(program))
     for path, node in changed.items():
         name = program.blocks[path]
-        earlier, attributes[name] = attributes[name], node.copies if node.width > 1 else node.copies[0]
+        earlier, attributes[name] = attributes[name], node.copies if node.is_listed else node.copies[0]
         for index, block in enumerate(node.copies):
             for way, model in list(parts_of(block)):
                 if isinstance(model, PlannedModel):
-                    written = follow(earlier[index] if node.width > 1 else earlier, way)
+                    written = follow(earlier[index] if node.is_listed else earlier, way)
                     if written.purpose != _purpose(model):
                         raise Restructured
                     setattr(follow(block, way[:-1]), str(way[-1]), with_blocks(written, model.changed))

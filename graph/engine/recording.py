@@ -8,6 +8,7 @@ import numpy as np
 
 from ..block.ports import Matrix, Port, Vector
 from ..errors import InputError
+from ..plan.derived import Derived
 from ..plan.network import Feed
 
 MAX_BYTES = 8_000_000_000
@@ -17,8 +18,9 @@ PIECE_NUMBERS = 500_000
 class Recording(Mapping[str, np.ndarray]):
     """One row for each step, and for each recorded signal as many columns as it has elements."""
 
-    def __init__(self, dt: float, types: Mapping[str, Port], rows: Matrix | None = None) -> None:
-        self.dt, self.types = dt, dict(types)
+    def __init__(self, dt: float, types: Mapping[str, Port], rows: Matrix | None = None, first: int = 0) -> None:
+        """A piece of a longer recording starts at that one's row `first`."""
+        self.dt, self.types, self.first = dt, dict(types), first
         self.starts, self.width = {}, 0
         for name, port in types.items():
             self.starts[name] = self.width
@@ -41,10 +43,8 @@ class Recording(Mapping[str, np.ndarray]):
         """Some or all of the rows, a few at a time, each piece with the number of its first row."""
         rows = range(self.length) if rows is None else rows
         for start in rows[:: self.piece_rows]:
-            yield (
-                start,
-                Recording(self.dt, self.types, self.rows_between(start, min(start + self.piece_rows, rows.stop))),
-            )
+            stop = min(start + self.piece_rows, rows.stop)
+            yield start, Recording(self.dt, self.types, self.rows_between(start, stop), start)
 
     def expect(self, count: int) -> None:
         """Make room for this many more rows, or refuse."""
@@ -105,8 +105,13 @@ class Recording(Mapping[str, np.ndarray]):
 
     def read(self, feed: Feed, rows: slice | np.ndarray = slice(None)) -> np.ndarray:
         """A signal or an element of it, as floats in the unit that `feed` asks for."""
-        start, size = self.starts[feed.signal.name] + (feed.index or 0), feed.type.count
-        values = self.pick(rows, start if size == 1 else slice(start, start + size))
+        if isinstance(feed.signal, Derived):
+            numbers = np.arange(*rows.indices(self.length)) if isinstance(rows, slice) else rows
+            values = feed.signal.values(lambda inner: self.read(inner, rows), (self.first + numbers) * self.dt)
+            values = values[:, feed.index or 0] if feed.type.size == 1 < values.ndim else values
+        else:
+            start, size = self.starts[feed.signal.name] + (feed.index or 0), feed.type.count
+            values = self.pick(rows, start if size == 1 else slice(start, start + size))
         return values if (feed.factor, feed.shift) == (1, 0) else feed.factor * values + feed.shift
 
     def pick(self, rows: slice | np.ndarray, columns: int | slice) -> np.ndarray:

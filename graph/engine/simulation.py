@@ -4,7 +4,7 @@ import copy
 import logging
 import time as clock
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -14,7 +14,7 @@ import numpy as np
 from ..block.part import follow
 from ..block.ports import Matrix, Vector
 from ..block.settings import read_array
-from ..block.variables import Variable
+from ..block.variables import Slot, Variable
 from ..errors import InputError, Interrupted, Place, Problem, RunError, located, suggest
 from ..plan.connect import find_signal
 from ..plan.network import Feed, Signal
@@ -27,6 +27,7 @@ from .machines import CompiledMachine, Machine, PythonMachine, seconds_to_compil
 from .prelude import Prelude, copy_states, ways_to
 from .programs import assemble, with_blocks
 from .recording import Recording
+from .source import route_in
 from .spool import Spool
 from .ticker import pausing
 
@@ -228,12 +229,26 @@ class Simulation:
     @cached_property
     def variables(self) -> dict[str, Variable]:
         """Every state and live parameter, by its full name."""
+        found = {}
+        for node in self.plan.root.nodes():
+            for key, variable in ({} if node.is_terminal else node.knobs() | node.states()).items():
+                routes = (route_in(self._assembly.program, (node.path, *slot.path)) for slot in variable.slots)
+                slots = tuple(Slot(route, variable.slots[0].shape) for route in routes)
+                found[f"{node.path}.{key}"] = replace(variable, slots=slots)
+        return found
+
+    def rates(self) -> dict[str, Vector]:
+        """How fast each continuous state changed at the start of the last step, once `stand_still` has been called."""
         return {
-            f"{node.path}.{key}": variable.under(self._assembly.program.blocks[node.path])
-            for node in self.plan.root.nodes()
-            if not node.is_terminal
-            for key, variable in (node.knobs() | node.states()).items()
+            f"{moved.node.path}.{moved.name}": getattr(self._machine.root, solver).rates[moved.span].copy()
+            for system, solver in self._assembly.solvers
+            for moved in system.states
         }
+
+    def stand_still(self) -> None:
+        """From now on, have the solvers work out the rates at each row, and move nothing."""
+        for _, solver in self._assembly.solvers:
+            getattr(self._machine.root, solver).stands_still = True
 
     def nudge(self, signal: Signal, amount: Vector) -> None:
         """From now on, add this to a wire. The plan must list it as nudged."""

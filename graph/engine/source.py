@@ -4,8 +4,8 @@ pass values between them. Only names that we make, and numbers, enter the source
 
 import keyword
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -17,18 +17,20 @@ from ..block.part import Part, Route, clone, follow, parts_of
 from ..block.stages import reads, stages
 from ..block.variables import Slot, Variable
 from ..errors import OutOfRange
+from ..plan.continuous import System
 from ..plan.models import PlannedModel
 from ..plan.network import Feed, Group, Node, Signal
 from ..plan.schedule import Call, Loop
 from . import guards
-from .loops import LoopFailed
+from .solvers.loops import LoopFailed
+from .solvers.time import SolverFailed
 
 _RESERVED = (
     "at k time dt finished pause run load observe report advance evaluate_loop fields shared source blocks purpose"
-    " stray unsolved"
+    " stray unsolved astray lane copy find_rates find_jump apply_resets"
 )
 _GUARDS = (guards.finite, guards.real, guards.require_none, guards.require_room, guards.require_size)
-_NAMESPACE = {thing.__name__: thing for thing in (*_GUARDS, LoopFailed, OutOfRange)} | {"nan": np.nan}
+_NAMESPACE = {thing.__name__: thing for thing in (*_GUARDS, LoopFailed, SolverFailed, OutOfRange)} | {"nan": np.nan}
 
 
 class Program(Part):
@@ -58,6 +60,7 @@ class Mark:
     node: Node | None = None
     signal: Signal | None = None
     loop: Loop | None = None
+    system: System | None = None
     solver: str = ""
     row_is_kept: bool = False
     driven: str = ""
@@ -66,6 +69,15 @@ class Mark:
 
 def spelt(path: Route) -> str:
     return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+
+
+def route_in(program: Any, path: Route) -> Route:
+    """A path that names blocks as the diagram does, those in models too, as the way through a program's attributes."""
+    route: list[str | int] = []
+    for step in path:
+        route.append(program.blocks[str(step)] if isinstance(program, Program) else step)
+        program = follow(program, (route[-1],))
+    return tuple(route)
 
 
 def position_in(size: int, offset: int) -> str:
@@ -92,11 +104,16 @@ class Writer:
         self.lines: list[str] = []
         self.depth = 0
         self.marks = [Mark()]
-        self.loops: list[str] = []
+        self.dispatched: dict[str, list[str]] = {}
+        """For each method that a solver calls with its own number, the method that serves each number."""
+        self.repeats = 1
+        """How many copies the `c` of the present lines counts through."""
         self.wires: dict[Signal, str] = {}
+        self.moving: dict[Signal, str] = {}
         self.nodes = {node.path: node for node in root.nodes() if not node.is_terminal}
         self.blocks: dict[str, str] = {}
-        self.clocks: list[str] = []
+        self.clocks: dict[Node, list[Route]] = {}
+        """The parts of each block that need the time."""
         self.nudges: dict[Signal, str] = {}
         self.periods: dict[int, str] = {}
         self.ranges_checked: set[Call] = set()
@@ -105,23 +122,34 @@ class Writer:
 
     def _add_block(self, node: Node, name: str, build_model: Callable[[PlannedModel], Program]) -> None:
         copies = clone(node.copies)
-        self.blocks[node.path] = name = self.attribute(name, copies if node.width > 1 else copies[0])
-        classes = tuple(dict.fromkeys(type(part) for _, part in parts_of(copies[0])))
-        for index, block in enumerate(copies):
-            own = f"self.{name}[{index}]" if node.width > 1 else f"self.{name}"
-            if "time" in reads(classes, *stages(type(block))):
-                self.clocks.append(f"{own}.time = self.time")
-            for path, part in list(parts_of(block)):
-                if isinstance(part, PlannedModel):
-                    setattr(follow(block, path[:-1]), str(path[-1]), build_model(part))
-                    self.clocks.append(f"{own}{spelt(path)}.time = self.time")
+        self.blocks[node.path] = self.attribute(name, copies if node.is_listed else copies[0])
+        models = [path for path, part in parts_of(copies[0]) if isinstance(part, PlannedModel)]
+        for path in models:
+            first = build_model(follow(copies[0], path))
+            for block in copies:
+                own = build_model(follow(block, path)) if node.others and block is not copies[0] else clone(first)
+                setattr(follow(block, path[:-1]), str(path[-1]), own)
+        classes = tuple(dict.fromkeys(type(part) for _, part in parts_of(node.copies[0])))
+        self.clocks[node] = [()] * ("time" in reads(classes, *stages(type(copies[0])))) + models
+
+    def set_clocks(self, nodes: Iterable[Node], time: str = "self.time") -> None:
+        for node in nodes:
+            if paths := self.clocks.get(node):
+                with self.each_block(node) as block:
+                    self.line(*(f"{block}{spelt(path)}.time = {time}" for path in paths))
+
+    def dispatch(self, signature: str, wish: str) -> str:
+        """The signature of a new method, to which the one with this signature hands over for the next number."""
+        self.dispatched.setdefault(signature, []).append(name := self.name(wish))
+        return name + signature[signature.index("(") :].replace(", number", "")
 
     def program(self) -> Program:
-        if self.loops:
-            with self.method("evaluate_loop(self, number)"):
-                for number, name in enumerate(self.loops):
-                    with self.inside(f"if number == {number}:"):
-                        self.line(f"self.{name}()")
+        for signature, names in self.dispatched.items():
+            arguments = signature.partition("number")[2].removeprefix(", ")
+            with self.method(signature):
+                for number, name in enumerate(names):
+                    with self.inside(f"if number == {number}:" if number < len(names) - 1 else ""):
+                        self.line(f"return self.{name}({arguments}")
         lines = ["class Generated(Program):"]
         for signature, body in self.methods.items():
             lines += [f"    def {signature}:", *(f"        {line}" for line in body or ["pass"]), ""]
@@ -156,28 +184,62 @@ class Writer:
 
     @contextmanager
     def method(self, signature: str) -> Iterator[None]:
-        outer = self.lines, self.depth
-        self.lines, self.depth = self.methods.setdefault(signature, []), 0
+        outer = self.lines, self.depth, self.repeats
+        self.lines, self.depth, self.repeats = self.methods.setdefault(signature, []), 0, 1
         yield
-        self.lines, self.depth = outer
+        self.lines, self.depth, self.repeats = outer
+
+    @contextmanager
+    def each_copy(self, repeats: int, lanes: int = 1) -> Iterator[None]:
+        """Count through the copies as `c`. In a loop of several `lanes`, only those of the present lane."""
+        each, outer, self.repeats = repeats // lanes, self.repeats, repeats
+        span = f"self.lane * {each}, (self.lane + 1) * {each}" if lanes > 1 else repeats
+        if lanes > 1 and each == 1:
+            self.line("c = self.lane")
+        with self.inside(f"for c in range({span}):" if each > 1 else ""):
+            yield
+        self.repeats = outer
+
+    def number_of_block(self, node: Node) -> str:
+        """Where the block for copy `c` and element `i` lies among all of a node's."""
+        copy = "" if node.repeats == 1 else "c" if node.width == 1 else f"c * {node.width}"
+        return " + ".join(filter(None, [copy, "i" if node.width > 1 else ""])) or "0"
+
+    def block(self, node: Node) -> str:
+        return f"self.{self.blocks[node.path]}" + (f"[{self.number_of_block(node)}]" if node.is_listed else "")
+
+    def each_element(self, node: Node) -> AbstractContextManager[None]:
+        return self.inside(f"for i in range({node.width}):" if node.width > 1 else "")
+
+    @contextmanager
+    def each_block(self, node: Node) -> Iterator[str]:
+        with self.each_copy(node.repeats), self.each_element(node):
+            yield self.block(node)
 
     def mark(self, mark: Mark) -> None:
         if self.guarded:
             self.line(f"self.at = {len(self.marks)}")
             self.marks.append(mark)
+            if mark.node and self.repeats > 1:
+                self.attributes["copy"] = 0
+                self.line("self.copy = c")
 
-    def wire(self, signal: Signal) -> str:
-        if signal not in self.wires:
-            size = signal.type.count
-            self.wires[signal] = self.attribute(signal.name, np.zeros(size) if size > 1 else 0.0)
-        return f"self.{self.wires[signal]}"
+    def wire(self, signal: Signal, held: bool = False) -> str:
+        """Within a step, a solver has wires of its own for the signals that move. `held` asks for the row's."""
+        wires = self.moving if signal in self.moving and not held else self.wires
+        if not wires.get(signal):
+            size, name = signal.type.count, signal.name if wires is self.wires else f"{signal.name}_now"
+            wires[signal] = self.attribute(name, np.zeros(size) if size > 1 else 0.0)
+        return f"self.{wires[signal]}"
 
-    def element(self, feed: Feed, index: str = "j") -> str:
-        """One number of a wire. `index` says which, if the wire is a vector."""
-        value = self.wire(feed.signal)
-        if feed.signal.type.size != 1:
-            value += f"[{index if feed.index is None else feed.index}]"
-        return scaled(value, feed.factor, feed.shift)
+    def element(self, feed: Feed, index: str = "j", held: bool = False) -> str:
+        """One number of a wire. `index` says which, if the wire, or this copy's share of it, is a vector."""
+        value, size = self.wire(feed.signal, held), feed.share_size
+        terms = [] if size == 1 else [index if feed.index is None else str(feed.index)]
+        if feed.shares > 1:
+            share = "c" if feed.shares == self.repeats else f"c // {self.repeats // feed.shares}"
+            terms.insert(0, share if size == 1 else f"{share} * {size}")
+        return scaled(f"{value}[{' + '.join(terms)}]" if terms else value, feed.factor, feed.shift)
 
     def each(self, size: int | None, offset: int, statement: Callable[[str], str]) -> int:
         """Write a statement for each element `j` of a wire, given its position in some longer vector."""
@@ -186,25 +248,26 @@ class Writer:
             self.line(statement(position_in(size, offset)))
         return offset + size
 
-    def gather(self, signals: list[Signal], target: str, offset: int = 0) -> int:
-        """Copy wires into consecutive places of a vector. `target` has {} for the position."""
-        for signal in signals:
-            value = self.element(Feed(signal))
-            offset = self.each(signal.type.size, offset, lambda at, v=value: f"{target.format(at)} = {v}")
+    def gather(self, signals: list[Signal], target: str, offset: int = 0, shares: int = 1) -> int:
+        """Copy wires, or one copy's share of each, into consecutive places of `target`, which has {} for the place."""
+        for feed in (Feed(signal, shares=shares) for signal in signals):
+            value = self.element(feed)
+            offset = self.each(feed.share_size, offset, lambda at, v=value: f"{target.format(at)} = {v}")
         return offset
 
-    def scatter(self, signals: list[Signal], origin: str, checked: bool = False) -> None:
+    def scatter(self, signals: list[Signal], origin: str, checked: bool = False, shares: int = 1) -> None:
         """The reverse of `gather`. If `checked`, a number that is not finite stops the run."""
         offset = 0
-        for signal in signals:
+        for feed in (Feed(signal, shares=shares) for signal in signals):
             if checked:
-                self.mark(Mark(signal.node, signal))
-            statement = f"{self.element(Feed(signal))} = {f'finite({origin})' if checked else origin}"
-            offset = self.each(signal.type.size, offset, statement.format)
+                self.mark(Mark(feed.signal.node, feed.signal))
+            statement = f"{self.element(feed)} = {f'finite({origin})' if checked else origin}"
+            offset = self.each(feed.share_size, offset, statement.format)
 
-    def slot(self, slot: Slot) -> str:
-        """Element `j` of a slot whose path starts with the path of its node."""
-        place = f"self.{self.blocks[str(slot.path[0])]}{spelt(slot.path[1:])}"
+    def place(self, node: Node, block: str, slot: Slot) -> str:
+        """Element `j` of a slot of one of a node's blocks."""
+        first = self.attributes[self.blocks[node.path]]
+        place = block + spelt(route_in(first[0] if node.is_listed else first, slot.path))
         if slot.size == 1:
             return place + (f"[{', '.join('0' for _ in slot.shape)}]" if slot.shape else "")
         strides = [int(np.prod(slot.shape[axis + 1 :])) for axis in range(len(slot.shape))]
@@ -214,5 +277,13 @@ class Writer:
     def transfer(self, variables: list[Variable], statement: Callable[[str, str], str]) -> None:
         """Write a statement for each number of these variables, given it and its position among them."""
         offset = 0
-        for slot in (slot for variable in variables for slot in variable.slots if slot.size):
-            offset = self.each(slot.size, offset, lambda at, s=slot: statement(self.slot(s), at))
+        for variable in filter(lambda variable: variable.size, variables):
+            (path, *way), shape, count = variable.slots[0].path, variable.slots[0].shape, len(variable.slots)
+            node, size = self.nodes[str(path)], variable.size // count
+            block = f"self.{self.blocks[node.path]}"
+            if node.is_listed:  # It has a slot in each of the node's blocks, or in just one.
+                block, way = f"{block}[{'n' if count > 1 else way[0]}]", way[1:]
+            place, start = self.place(node, block, Slot(tuple(way), shape)), f"n * {size} + " if count > 1 else ""
+            with self.inside(f"for n in range({count}):" if count > 1 else ""):
+                self.each(size, offset, lambda at, p=place, s=start: statement(p, s + at))
+            offset += variable.size

@@ -1,6 +1,6 @@
 """Plain data that remembers where it was written."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from ..errors import NOWHERE, InputError, Place
@@ -36,6 +36,14 @@ class Entries(dict[str, Any]):
             for key, value in mapping.items():
                 merged.put(key, value, place_of(mapping, key))
         return merged
+
+    @classmethod
+    def only(cls, mapping: Mapping[str, Any], keys: Iterable[str]) -> Self:
+        """Those of these keys that a mapping has."""
+        chosen = cls(place_of(mapping))
+        for key in filter(mapping.__contains__, keys):
+            chosen.put(key, mapping[key], place_of(mapping, key))
+        return chosen
 
     def copy(self) -> Self:
         twin = self.of(self)
@@ -73,11 +81,16 @@ def with_value(container: Any, path: str, value: Any, place: Place) -> Any:
     return entries
 
 
+def is_diagram(value: Mapping[str, Any]) -> bool:
+    """Whether a mapping is a diagram written in place. A cell, too, may be based on another, but has a kind."""
+    return "blocks" in value or ("based_on" in value and not value.keys() & {"type", "kind"})
+
+
 def same(a: Any, b: Any) -> bool:
     """Whether two values from diagrams surely mean the same."""
     if isinstance(a, Mapping) and isinstance(b, Mapping):
         # What a diagram inside another means depends on the parameters around it, which are not filled in yet.
-        return "blocks" not in a and list(a) == list(b) and all(same(a[key], b[key]) for key in a)
+        return not is_diagram(a) and list(a) == list(b) and all(same(a[key], b[key]) for key in a)
     if isinstance(a, list | tuple) and isinstance(b, list | tuple):
         return len(a) == len(b) and all(map(same, a, b))
     if isinstance(a, str) and isinstance(b, str) and "." in a:  # A path depends on the file that it stands in.

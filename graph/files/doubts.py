@@ -11,8 +11,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..block.units import ONE, Quantity, Unit, parse_unit
-from .evaluation import Units, fixed_power
-from .expressions import Expression
+from .expressions import Expression, fixed_power
+
+Units = Mapping[str, Unit | None]
 
 HOUR = 3600.0
 ICE_POINT = 273.15
@@ -39,6 +40,13 @@ def doubts_of_formula(
         elif stated.offset != reading.result.unit.offset and reading.result.unit.offset:
             reading.doubts.append(f"gives {reading.result.unit}, and its unit says {stated}. {_NO_CONVERSION}")
     return list(dict.fromkeys([*_converted_twice(expression, values, held), *reading.doubts]))
+
+
+def unit_of_formula(expression: Expression, wires: Units, values: Mapping[str, Quantity]) -> Unit | None:
+    """The unit of its result, unless a plain number in it may stand for a quantity or a conversion."""
+    held = {name: quantity.unit.working() for name, quantity in values.items() if quantity.unit}
+    reading = _Reading(expression, {**wires, **held}, values)
+    return reading.result.unit if reading.result and reading.result.times == 1 and not reading.doubts else None
 
 
 _NO_CONVERSION = "A formula converts nothing: write the conversion, or state unit: on the block that feeds it."
@@ -162,7 +170,9 @@ class _Reading:
                 return self.power(node.left, fixed_power(node))
             case ast.Call(func=ast.Name(id="sqrt")):
                 return self.power(node.args[0], 0.5)
-            case ast.Call(func=ast.Name(id="abs" | "min" | "max" | "clip")):
+            case ast.Subscript():
+                return self.read(node.value)
+            case ast.Call(func=ast.Name(id="abs" | "min" | "max" | "clip" | "sum" | "mean" | "norm")):
                 return self.alike(node.args, "compares")
             case ast.Call(func=ast.Name(id=name)):
                 self.plain(name, node.args)

@@ -2,48 +2,84 @@
 
 import ast
 import math
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
+from typing import Any
 
+import numpy as np
+
+from ..block.settings import read_quantities
 from ..block.units import ONE, Quantity, Unit, parse_unit
-from .expressions import Expression
+from ..errors import Place, located, warn
+from .arrays import OF_WHOLE_ARRAYS
+from .doubts import Units, doubts_of_arithmetic
+from .expressions import Expression, fixed_power, parse_expression
 
 _PI = Unit("", angles=1.0, cycles=-1.0)
 """Pi stands in arithmetic to turn cycles into radians, so 2 pi times a frequency in Hz is in rad/s."""
 
-Units = Mapping[str, Unit | None]
-
 
 @lru_cache(maxsize=1024)
-def _function(expression: Expression) -> Callable[..., float]:
+def _function(expression: Expression) -> Callable[..., Any]:
     return expression.function(expression.names)
 
 
-def evaluate(expression: Expression, values: Mapping[str, Quantity]) -> Quantity:
-    """The arithmetic is done in SI."""
+def evaluate(text: str, value_of: Callable[[str], Any], place: Place) -> Any:
+    """A number, a Quantity, or lists of either. The arithmetic is done in SI."""
+    expression = parse_expression(text, of_arrays=True)
+    given = {name: read_quantities(value_of(name.lstrip("$"))) for name in expression.names}
+    values = {name: _typical(quantities) for name, (quantities, _) in given.items()}
     units = {name: quantity.unit and quantity.unit.si() for name, quantity in values.items()}
-    numbers = [values[name].to(units[name]) for name in expression.names]
-    number = _function(expression)(*numbers)
-    _check_value(expression, number, numbers)
+    arrays = [np.reshape([q.to(q.unit and q.unit.si()) for q in each], (1, *shape)) for each, shape in given.values()]
+    if any(array.ndim > 3 for array in arrays):
+        raise expression.refusal("has a list that is nested too deeply.", "Write a matrix as [[1, 2], [3, 4]].")
+    numbers = _numbers(expression, arrays, place)
+    _check_value(expression, numbers, arrays)
     written = [quantity.unit.working() for quantity in values.values() if quantity.unit]
     _check_bare_numbers(expression, units, [unit for unit in written if unit != unit.si()])
     unit = _without_pi(_unit(expression, expression.tree, units) or ONE)
-    if not unit.dimension and not (unit.cycles and unit in written):
-        return Quantity(number)
+    for doubt in doubts_of_arithmetic(expression, values):
+        warn(doubt, place)
+    is_mixed = any(q.unit and not values[name].unit for name, (quantities, _) in given.items() for q in quantities)
+    if is_mixed or (not unit.dimension and not (unit.cycles and unit in written)):
+        return numbers.tolist()
     # Half of a capacity in Ah should come out in Ah.
     target = next((other for other in written if not other.offset and other.si() == unit), unit)
-    return Quantity(number if target.scale == 1 else Quantity(number, unit).to(target), target)
+
+    def with_unit(number: Any) -> Any:
+        if isinstance(number, list):
+            return [with_unit(item) for item in number]
+        return Quantity(number if target.scale == 1 else Quantity(number, unit).to(target), target)
+
+    return with_unit(numbers.tolist())
 
 
-def _check_value(expression: Expression, number: float, given: list[float]) -> None:
-    if math.isnan(number):
+def _typical(quantities: list[Quantity]) -> Quantity:
+    """One that stands for all the numbers of a list. It has no unit if theirs differ, as in a state matrix."""
+    with_units = {quantity.unit.si(): quantity for quantity in quantities if quantity.unit}
+    is_uniform = len(with_units) == 1 and all(quantity.unit or not quantity.value for quantity in quantities)
+    return next(iter(with_units.values())) if is_uniform else Quantity(quantities[0].value)
+
+
+def _numbers(expression: Expression, arrays: list[np.ndarray], place: Place) -> np.ndarray:
+    nodes = list(ast.walk(expression.tree))
+    calls = [(ast.unparse(node.func), len(node.args)) for node in nodes if isinstance(node, ast.Call)]
+    is_plain = not any(isinstance(node, ast.List | ast.Subscript | ast.MatMult) for node in nodes)
+    if is_plain and all(array.ndim == 1 for array in arrays) and not OF_WHOLE_ARRAYS.items() & calls:
+        # Plain numbers get the arithmetic of a Formula, to the last bit.
+        return np.array(_function(parse_expression(expression.text))(*(float(array[0]) for array in arrays)))
+    with np.errstate(all="ignore"), located(place, f"${expression.text[:80]}"):
+        return np.atleast_1d(_function(expression)(*arrays))[0]
+
+
+def _check_value(expression: Expression, numbers: np.ndarray, given: list[np.ndarray]) -> None:
+    if np.isnan(numbers).any():
         raise expression.refusal("has no value.", "Look for the root or logarithm of a negative number, or 0/0.")
     literals = [node.value for node in ast.walk(expression.tree) if isinstance(node, ast.Constant)]
     # 1 / rate is a fair way to say "never" when the rate is 0.
-    if math.isinf(number) and not any(value in (0, math.inf, -math.inf) for value in (*given, *literals)):
+    if np.isinf(numbers).any() and not any(np.isin(np.abs(x), (0, math.inf)).any() for x in (*given, literals)):
         raise expression.refusal("is too large for a number.", "The most is about 1e308. For infinity, write .inf.")
 
 
@@ -54,12 +90,6 @@ def _without_pi(unit: Unit) -> Unit:
     if unit.cycles == 1 and unit.fits(hertz := parse_unit("Hz")):
         return hertz
     return ONE * replace(unit, angles=0.0, cycles=0.0)
-
-
-def fixed_power(node: ast.BinOp) -> float | None:
-    """The exponent, if it is a plain number."""
-    text = ast.unparse(node.right)
-    return float(text) if re.fullmatch(r"-?[\d.]+", text) else None
 
 
 def _check_bare_numbers(expression: Expression, units: Units, kept: list[Unit]) -> None:
@@ -102,8 +132,17 @@ def _unit(expression: Expression, node: ast.expr, units: Units) -> Unit | None:
             return _PI if name == "pi" else units.get(name)
         case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
             return of(node.operand)
-        case ast.BinOp(op=ast.Mult()):
+        case ast.BinOp(op=ast.Mult() | ast.MatMult()):
             return of(node.left) * of(node.right)
+        case ast.Call(func=ast.Name(id="dot")):
+            return of(node.args[0]) * of(node.args[1])
+        case ast.Call(func=ast.Name(id="inv")):
+            return ONE / of(node.args[0])
+        case ast.Subscript():
+            return of(node.value)
+        case ast.List():
+            known = {of(item) for item in node.elts if ast.unparse(item) != "0.0"}
+            return known.pop() if len(known) == 1 else None
         case ast.BinOp(op=ast.Div()):
             return of(node.left) / of(node.right)
         case ast.BinOp(op=ast.Pow()):
@@ -114,6 +153,8 @@ def _unit(expression: Expression, node: ast.expr, units: Units) -> Unit | None:
             return agreed(node.body, node.orelse)
         case ast.Call(func=ast.Name(id="sqrt")):
             return of(node.args[0]) ** 0.5
-        case ast.Call(func=ast.Name(id="abs" | "min" | "max" | "clip")):
+        case ast.Call(
+            func=ast.Name(id="abs" | "min" | "max" | "clip" | "sum" | "mean" | "norm" | "diag" | "transpose")
+        ):
             return agreed(*node.args)
     return None

@@ -6,12 +6,10 @@ from contextlib import suppress
 from typing import Any
 
 from ..block.settings import read_options, read_quantity
-from ..block.units import Quantity
-from ..errors import NOWHERE, InputError, Place, located, suggest, warn
-from .data import Entries, Items, Text, place_of
-from .doubts import doubts_of_arithmetic
+from ..block.units import Quantity, parse_unit
+from ..errors import NOWHERE, InputError, Place, located, suggest
+from .data import Entries, Items, Text, is_diagram, place_of
 from .evaluation import evaluate
-from .expressions import parse_expression
 from .reader import MAX_DEPTH, MAX_VALUES
 
 DESCRIPTION_KEYS = ("value", "about", "source", "min", "max", "choices")
@@ -49,6 +47,8 @@ class Scope:
         self._values: dict[str, tuple[Any, int]] = {}
         self._pending: list[str] = []
         self._count = 0
+        self.dt: float | None = None
+        """The diagram's step, which is `$dt` unless a parameter has that name."""
 
     def names(self) -> list[str]:
         return [*self.written, *(self.outer.names() if self.outer else [])]
@@ -66,6 +66,8 @@ class Scope:
         # In a subsystem, `std: $std` means the std of the diagram around it.
         if self.outer and (name not in self.written or self._pending[-1:] == [name]) and name in self.outer.names():
             return self.outer[name]
+        if name == "dt" and name not in self.written and self.dt:
+            return Quantity(self.dt, parse_unit("s"))
         if name not in self.written:
             mend = suggest(name, self.names(), "The parameters") if self.names() else "Add it under parameters:."
             raise InputError(f"there is no parameter {name!r}.", mend)
@@ -101,7 +103,7 @@ class Scope:
         if isinstance(value, Inline):
             return value
         if isinstance(value, Mapping):
-            if "blocks" in value:  # It has parameters of its own, so it is resolved when it is opened.
+            if is_diagram(value):  # It has parameters of its own, so it is resolved when it is opened.
                 inline = Inline.of(value)
                 inline.scope = self
                 return inline
@@ -119,12 +121,7 @@ class Scope:
         if match := _REFERENCE.fullmatch(text):
             return self[match[1]]
         if text.startswith("$("):
-            expression = parse_expression(text[1:])
-            values = {name: read_quantity(self[name.lstrip("$")]) for name in expression.names}
-            result = evaluate(expression, values)
-            for doubt in doubts_of_arithmetic(expression, values):
-                warn(doubt, place)
-            return result if result.unit else result.value
+            return evaluate(text[1:], self.__getitem__, place)
         values = {name: self[name] for name in _REFERENCE.findall(text) if name in self.names()}
         self._grow(sum(len(str(value)) for value in values.values()) * text.count("$"))
         template = Template(_REFERENCE.sub(lambda match: str(values.get(match[1], match[0])), text))

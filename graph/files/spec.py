@@ -20,8 +20,8 @@ Spec = Entries
 _MAPPINGS = ("parameters", "blocks", "metrics", "cases")
 _LISTS = ("python", "wires", "record", "plots")
 KEYS = (
-    *("format", "title", "about", "dt", "duration", "seed", "python", "parameters", "inputs", "outputs"),
-    *("blocks", "wires", "record", "plots", "metrics", "cases"),
+    *("format", "title", "about", "based_on", "dt", "duration", "solver", "tolerance", "seed", "python"),
+    *("parameters", "inputs", "outputs", "blocks", "wires", "record", "plots", "metrics", "cases"),
 )
 
 

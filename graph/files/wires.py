@@ -25,6 +25,10 @@ class End:
         return self.path if self.index is None else f"{self.path}[{self.index}]"
 
 
+def is_end(text: str) -> bool:
+    return _END.fullmatch(text.strip()) is not None
+
+
 def parse_end(text: Any) -> End:
     match = _END.fullmatch(text.strip()) if isinstance(text, str) else None
     if not match:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import networkx as nx
+
 from ..block.part import annotations
 from ..block.stages import reads, stages
 from ..block.units import Unit, parse_unit
@@ -20,6 +22,24 @@ def caution(root: Group) -> None:
             warn(f"{node.path} {doubt}", node.place)
         _tell_of_lost_charge(node)
         _tell_of_hours_by_hand(node)
+    _tell_of_sampled_loop(root)
+
+
+def _tell_of_sampled_loop(root: Group) -> None:
+    """A loop of integrators is forward Euler, and an undamped one grows. The user may not have meant that."""
+    nodes = [node for node in root.nodes() if node.may_be_solved and not node.solver]
+    nodes = {node for node in nodes if node.is_memoryless or node.block.is_continuous()}
+    wires = nx.DiGraph((feed.signal.node, node) for node in nodes for feed in node.feeds.values())
+    wires = wires.subgraph(nodes)
+    looped = [part for part in nx.strongly_connected_components(wires) if len(part) > 1]
+    looped += [{node} for node in nx.nodes_with_selfloops(wires)]
+    if found := sorted({node for part in looped for node in part if not node.is_memoryless}, key=lambda n: n.path):
+        names = ", ".join(node.path for node in found[:4]) + ", ..." * (len(found) > 4)
+        warn(
+            f"the loop through {names} is sampled every {found[0].dt:g} s, with each input held in between. "
+            "For continuous time write `solver: adaptive`, or to keep this, `solver: sampled`.",
+            found[0].place,
+        )
 
 
 def upstream(node: Node) -> list[Node]:
@@ -43,7 +63,7 @@ def _is_flow(unit: Unit | None) -> bool:
 
 def _tell_of_lost_charge(node: Node) -> None:
     """A slow block takes one sample for its whole step, so what it adds up is not what flowed."""
-    if not _has_memory(node):
+    if not _has_memory(node) or (node.flows and node.every == 1):
         return
     block = node.block
     is_integrator = any(note.same and note.unit_text == "s" for note in annotations(type(block)).values())

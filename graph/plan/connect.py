@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from ..block.model import Model
 from ..errors import InputError, Place, Problems, suggest
 from ..files.wires import End, parse_end, parse_wire
 from .network import CONTROLS, Feed, Group, Node, Signal
@@ -55,6 +56,8 @@ def find_source(group: Group, end: End, place: Place) -> Feed:
     )
     if isinstance(element, Group):
         element, port = element.outputs[port], "y"
+    if port not in element.outputs and f"{port}_{end.index}" in element.outputs:  # One estimated entry of a vector.
+        return Feed(Signal(element, f"{port}_{end.index}"), None, place)
     if port not in element.outputs:
         what = "an input, not an output" if port in element.inputs else "not an output"
         raise InputError(f"{end.path} is {what}.", suggest(port, element.outputs, "Its outputs"))
@@ -66,7 +69,8 @@ def find_signal(group: Group, name: Any, place: Place) -> Feed:
     return find_source(group, parse_end(name), place)
 
 
-def _attach(group: Group, end: End, feed: Feed | None) -> tuple[Node | Group, str]:
+def _attach(group: Group, end: End, feed: Feed | None, age: int) -> tuple[Node | Group, str]:
+    """The wires of a diagram come before those of its base, which have an `age`, and overrule them."""
     element, port = _locate(group, end.path, as_source=False)
     if not port:
         ports = {name: item.inputs["u"] if isinstance(item, Node) else item for name, item in element.inputs.items()}
@@ -75,23 +79,31 @@ def _attach(group: Group, end: End, feed: Feed | None) -> tuple[Node | Group, st
     if isinstance(element, Group) and port in element.inputs:
         element, port = element.inputs[port], "u"
     if isinstance(element, Node) and (port in element.inputs or port not in CONTROLS):
-        if port not in element.inputs and port not in element.knobs():
+        if port not in element.inputs and port not in element.knobs_of_one():
             raise _not_an_input(element, port)
         wires = element.feeds
     else:
         wires = element.controls
     if port in wires:
         earlier = wires[port]
+        if earlier.age < age:
+            return element, port
         line = f" on line {earlier.place.line}" if earlier.place.line else ""
         cause = f"{end.path} already has a wire, from {earlier.name}{line}."
         raise InputError(cause, "An input takes one wire. To add two signals, use a Sum.")
     if feed:
-        wires[port] = feed
+        wires[port], feed.age = feed, age
     return element, port
 
 
 def _not_an_input(node: Node, port: str) -> InputError:
-    live = list(node.knobs())
+    live = list(node.knobs_of_one())
+    head, _, inner = port.partition(".")
+    if inner and isinstance(model := getattr(node.block, head, None), Model):
+        mend = suggest(port, [name for name in live if name.startswith(f"{head}.")], "Its live parameters")
+        if model.short_names.get(inner, inner) in model.states:
+            return InputError(f"{node.path}.{port} is a state, so a wire cannot drive it.", mend)
+        return InputError(f"{node.path}.{port} is not a live parameter of one of the model's blocks.", mend)
     if port in node.block.fields and node.block.fields[port].role == "param":
         mend = f"These can be driven: {', '.join(live)}." if live else "Give it a fixed value."
         return InputError(f"{node.path}.{port} is used up when the block is set up, so a wire cannot drive it.", mend)
@@ -104,7 +116,7 @@ def connect(root: Group, problems: Problems) -> None:
     all_understood = True
     reached = set()
     for group in root.groups():
-        for text, place in group.wires:
+        for text, place in sorted(group.wires, key=lambda wire: getattr(wire[0], "age", 0)):
             pairs = []
             with problems.at(place):
                 pairs = parse_wire(text)
@@ -114,7 +126,7 @@ def connect(root: Group, problems: Problems) -> None:
                 with problems.at(place), suppress(AlreadyNoted):
                     feed = find_source(group, source, place)
                 with problems.at(place), suppress(AlreadyNoted):
-                    reached.add(_attach(group, destination, feed))
+                    reached.add(_attach(group, destination, feed, getattr(text, "age", 0)))
                     attached = True
                 all_understood &= attached
         for name, signal in group.namesakes.items():

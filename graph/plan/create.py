@@ -27,6 +27,7 @@ from ..block.units import Quantity, Replacement, parse_unit
 from ..block.variables import knobs
 from ..errors import NOWHERE, BattflowError, InputError, Place, Problems, located, suggest
 from ..files.data import Entries, place_of, with_value
+from .copies import COPY_KEYS
 from .library import is_ours, place_of_error, source_file
 from .network import Node
 
@@ -64,7 +65,8 @@ def as_entry(written: Any, place: Place) -> Entries:
     return entry
 
 
-def create_node(cls: type[Block], entry: Entries, path: str, plan_model: PlanModel) -> Node:
+def create_node(cls: type[Block], entry: Entries, path: str, plan_model: PlanModel, timing: Mapping[str, Any]) -> Node:
+    """`timing` has the block's dt and solver."""
     settings = Entries(entry.place)
     for key, value in entry.items():
         if key.partition(".")[0] not in COMMON_KEYS:
@@ -74,7 +76,7 @@ def create_node(cls: type[Block], entry: Entries, path: str, plan_model: PlanMod
         merged = Entries.of(cls.defaults(settings), settings)
         merged.place = entry.place
         _fold_dotted_keys(cls, merged)
-        cls = cls.variant(merged)
+        cls = cls.variant(Entries.of(timing, merged))
         stages(cls)
         block = cls()
         _read_parameters(block, merged, type_name, path, plan_model)
@@ -151,7 +153,7 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
                 live[key].assign(block, [read_number(value, live[key].unit)])
             elif not (problems.found and key.rpartition("_")[0] in settings):
                 names = [f"{name}1" if field.numbered else name for name, field in fields.items()]
-                mend = suggest(key, [*names, *live, *COMMON_KEYS[1:]], "Its keys")
+                mend = suggest(key, [*names, *live, *COMMON_KEYS[1:], *COPY_KEYS], "Its keys")
                 raise InputError(f"{type_name} has no parameter {key!r}.", mend)
     problems.raise_any()
 

@@ -1,8 +1,9 @@
 """Opening subsystems and filling in parameters, until only blocks remain."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,15 @@ from ..block.ports import Port
 from ..block.settings import read_number, read_options, read_path, read_quantity, read_whole, read_words, shown
 from ..block.units import Quantity, Replacement, parse_unit
 from ..errors import InputError, Place, Problems, located, suggest
-from ..files.data import Entries, place_of, same, text_at, with_value
+from ..files.bases import with_base
+from ..files.data import Entries, is_diagram, place_of, same, text_at, with_value
 from ..files.scope import Inline, Scope
 from ..files.spec import KEYS, check_name, check_outline, find_file, read_spec
+from .copies import join, nodes_in, read_copies, with_values
 from .create import as_entry, create_node
 from .library import block_types, load_blocks
 from .network import CONTROLS, Group, Node, Terminal
+from .solving import SOLVER_KEYS, choose_solver
 
 MAX_BLOCKS = 20_000
 MAX_NESTING = 30
@@ -39,6 +43,9 @@ class Context:
     """Every block and subsystem met so far."""
     earlier: Mapping[str, Node] = field(default_factory=dict)
     """The blocks of an earlier plan, by path. One whose entry has not changed is used again."""
+    seed: int = 0
+    around: Group | None = None
+    """For a model: the diagram that its owner stands in."""
 
 
 def apply_settings(spec: Entries, settings: Entries, scope: Scope, context: Context) -> dict[str, Entries]:
@@ -109,7 +116,7 @@ def _patched(written: Any, patch: Entries, scope: Scope, place: Place) -> Entrie
     entry = as_entry(written, place)
     if "" in patch:  # The block itself was set: to another block, or to some of its settings.
         whole = as_entry(patch.pop(""), patch.places[""])
-        entry, patch = (whole, patch) if "type" in whole or "blocks" in whole else (entry, Entries.of(whole, patch))
+        entry, patch = (whole, patch) if "type" in whole or is_diagram(whole) else (entry, Entries.of(whole, patch))
     for key, value in patch.items():
         entry.put(key, _replacing(entry.get(key), value), place_of(patch, key))
     return entry
@@ -128,32 +135,68 @@ def open_entry(entry: Entries, path: str, parent: Group | None, dt: float, conte
     """The block or the subsystem that an entry under `blocks:` describes."""
     context.paths.append(path)
     if len(context.paths) > MAX_BLOCKS:
-        raise InputError(f"the diagram has over {MAX_BLOCKS:,} blocks.", "Use vector wires in place of copies.")
+        raise InputError(f"the diagram has over {MAX_BLOCKS:,} blocks.", "Repeat a block with copies:, or use vectors.")
+    kind, outer, file = entry.get("type"), None, None
     if isinstance(entry, Inline):
-        spec = Entries.of(entry)
-        settings = Entries(entry.place)
-        for key in entry:
-            if key == "dt" or key not in KEYS:
-                settings.put(key, entry.scope.resolve(spec.pop(key), place_of(entry, key)), place_of(entry, key))
-        return _open_subsystem(spec, settings, entry.scope, None, path, parent, dt, context)
-    kind = entry.get("type")
-    if isinstance(kind, str | Path) and str(kind).lower().endswith((".yaml", ".yml")):
+        spec, entry, outer = *_split_inline(entry), entry.scope
+    elif isinstance(kind, str | Path) and str(kind).lower().endswith((".yaml", ".yml")):
         file = find_file(read_path(kind), str(kind)).resolve()
         if any(other and other.resolve() == file for other in context.opened):
             raise InputError(f"{file.name} includes itself.", "A subsystem cannot be one of its own blocks.")
-        return _open_subsystem(read_spec(file), entry, None, file, path, parent, dt, context)
-    with located(place_of(entry, "type"), path):
-        cls = _find_type(kind, context)
+        spec = with_base(read_spec(file))
+    else:
+        with located(place_of(entry, "type"), path):
+            cls = _find_type(kind, context)
+        return _repeated(entry, cls.fields, path, context, partial(_open_block, cls, path, parent, dt))
+    spec = check_outline(spec, context.problems)
+    names = [*spec.get("parameters", {}), *spec.get("blocks", {})]
+    return _repeated(entry, names, path, context, partial(_open_subsystem, spec, outer, file, path, parent, dt))
+
+
+def _split_inline(inline: Inline) -> tuple[Entries, Entries]:
+    """A subsystem that is written in place: the diagram itself, and the settings that it is given."""
+    spec, settings = Entries.of(with_base(inline)), Entries(inline.place)
+    own = spec["parameters"] if isinstance(spec.get("parameters"), Mapping) else {}
+    for key in list(spec):
+        if key == "dt" or key not in KEYS or (key in SOLVER_KEYS and key in own):
+            place = place_of(spec, key)
+            if key in inline:
+                settings.put(key, inline.scope.resolve(spec.pop(key), place), place)
+    return spec, settings
+
+
+def _repeated(
+    entry: Entries, own: Collection[str], path: str, context: Context, open_one: Callable[[Entries, Context], Any]
+) -> Node | Group:
+    """With `copies:`, the entry is opened once or, with `each:`, once for each copy. `own` are its own keys."""
+    with located(entry.place, path):
+        entry, count, each = read_copies(entry, own, path, context.seed)
+    if count == 1 and not each:
+        return open_one(entry, context)
+    first = open_one(with_values(entry, each, 0), replace(context, earlier={}))
+    instances, unchanged = [first], {node.path: node for node in nodes_in(first) if node.repeats == 1}
+    for index in range(1, count if each and not context.problems.found else 1):
+        with located(entry.place, f"{path}, copy {index}"):
+            instances.append(open_one(with_values(entry, each, index), replace(context, earlier=unchanged, paths=[])))
+    with located(entry.place, path):
+        join(instances if not context.problems.found else [first], count)
+    return first
+
+
+def _open_block(cls: type[Block], path: str, parent: Group | None, dt: float, entry: Entries, context: Context) -> Node:
     own_dt, every = _rate(entry, path, parent, dt)
     earlier = context.earlier.get(path)
-    if earlier and (earlier.dt, earlier.every) == (own_dt, every) and same(earlier.entry, entry):
+    is_single = earlier and earlier.repeats == 1
+    if is_single and earlier and (earlier.dt, earlier.every) == (own_dt, every) and same(earlier.entry, entry):
         return earlier
+    may_be_solved = entry.get("dt") is None and (parent is None or parent.may_be_solved)
+    solver = parent.solver if parent and may_be_solved else None
 
     def plan_model(model: Entries, name: str) -> Model:
-        return context.plan_model(model, f"{path}.{name}", own_dt, context)
+        return context.plan_model(model, f"{path}.{name}", own_dt, replace(context, around=parent))
 
-    node = create_node(cls, entry, path, plan_model)
-    node.parent, node.dt, node.every = parent, own_dt, every
+    node = create_node(cls, entry, path, plan_model, {"dt": own_dt, "solver": solver and solver.method})
+    node.parent, node.dt, node.every, node.solver, node.may_be_solved = parent, own_dt, every, solver, may_be_solved
     node.block.dt = own_dt
     return node
 
@@ -188,18 +231,17 @@ def _rate(entry: Entries, path: str, parent: Group | None, dt: float) -> tuple[f
 
 def _open_subsystem(
     spec: Entries,
-    entry: Entries,
     outer: Scope | None,
     file: Path | None,
     path: str,
     parent: Group | None,
     dt: float,
+    entry: Entries,
     context: Context,
 ) -> Group:
     context = replace(context, opened=(*context.opened, file))
     if len(context.opened) > MAX_NESTING:
         raise InputError(f"subsystems are nested over {MAX_NESTING} deep.", "Look for one that includes itself.")
-    spec = check_outline(spec, context.problems)
     scope = Scope(spec.get("parameters", {}), outer)
     settings = Entries.of(entry)
     for key in ("type", "dt", "label"):
@@ -208,6 +250,11 @@ def _open_subsystem(
     for key in ("unit", "guess"):
         if key in settings and key not in scope.written:
             raise InputError(f"a subsystem takes no {key}.", f"Put {key} on the block inside that gives the signal.")
+    choice = Entries.only(
+        settings, [key for key in SOLVER_KEYS if key not in (*scope.written, *spec.get("blocks", {}))]
+    )
+    for key in choice:
+        del settings[key]
     patches = apply_settings(spec, settings, scope, context)
     if "dt" in spec and ("dt" not in entry or "dt" in scope.written):
         entry = Entries.of(entry)
@@ -215,6 +262,10 @@ def _open_subsystem(
     own_dt, every = _rate(entry, path, parent, dt)
     label = read_words(entry.get("label", ""))
     group = Group(path=path, parent=parent, dt=own_dt, every=every, place=entry.place, label=label)
+    group.may_be_solved, scope.dt = entry.get("dt") is None, own_dt
+    with located(entry.place, path):
+        choice = Entries.of(scope.resolve(Entries.only(spec, SOLVER_KEYS)), choice)
+        choose_solver(group, choice, parent or context.around)
     fill_group(group, spec, scope, patches, context)
     return group
 
@@ -223,6 +274,7 @@ def add_terminal(group: Group, side: dict[str, Node], name: str, port: Port, pla
     terminal = Terminal()
     terminal.declared, terminal.dt, terminal.written = port, group.dt, {}
     side[name] = Node(path=group.inside(name), parent=group, dt=group.dt, place=place, block=terminal)
+    side[name].solver, side[name].may_be_solved = group.solver, group.may_be_solved
     return side[name]
 
 

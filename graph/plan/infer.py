@@ -12,14 +12,15 @@ from ..block.ports import Annotation, Bundle, Port, Ports, Wired
 from ..block.stages import stages
 from ..block.units import ONE, Unit, parse_unit
 from ..errors import InputError, Problems, suggest
+from .copies import check_shares, share_out
 from .create import ONLY_OUTPUT, own_code
 from .network import Feed, Group, Node, Terminal
 
 MAX_SIZE = 100_000
 
 
-def wired_of(node: Node, used: frozenset[str] = frozenset()) -> Wired:
-    return Wired({name: feed.type for name, feed in node.feeds.items()}, used)
+def wired_of(node: Node, used: frozenset[str] = frozenset(), in_model: bool = False) -> Wired:
+    return Wired({name: feed.type for name, feed in node.feeds.items()}, used, in_model)
 
 
 def declare_ports(node: Node, wired: Wired) -> None:
@@ -27,6 +28,8 @@ def declare_ports(node: Node, wired: Wired) -> None:
     block = node.block
     with own_code(type(block)):
         given = block.ports(wired)
+        if any(other is not block and other.ports(wired) != given for other in dict.fromkeys(node.others)):
+            raise InputError("its copies differ in their ports.", "Let each: change values, and not sizes or units.")
     methods = stages(type(block)).values()
     own = {stage.name for stage in methods if stage.kind == "constraint"}
     arguments = {name: note for stage in methods for name, note in stage.arguments.items() if name not in own}
@@ -67,7 +70,7 @@ def declare_ports(node: Node, wired: Wired) -> None:
                     )
                 node.results.setdefault(stage.name, {})[key] = replace(port, size=port.size or vectors[0])
     node.outputs = node.own_outputs
-    if any(port.count > MAX_SIZE for port in node.outputs.values()):
+    if any(port.count * node.repeats > MAX_SIZE for port in node.outputs.values()):
         raise InputError(f"its output would hold over {MAX_SIZE:,} numbers.", "Look for a Mux that feeds itself.")
     ratios = {key: port.unit.si() for key, port in node.outputs.items() if port.unit and port.unit.is_ratio}
     for key, unit in (ratios | by_output(node, node.stated_units, "unit")).items():
@@ -129,6 +132,8 @@ def infer_types(root: Group, problems: Problems) -> None:
     upstream.add_edges_from((node, node.feeds[name].signal.node) for node in nodes for name in sorted(node.feeds))
     order = list(nx.dfs_postorder_nodes(upstream))
     for node in order:  # Units from parameters alone were provisional: a wire's unit comes first.
+        ports = ({name: knob.port for name, knob in node.knobs_of_one().items()} if node.driven else {}) | node.inputs
+        node.own_sizes = {name: port.count for name, port in ports.items()}
         node.common, node.inputs, node.results = None, {}, {}
         node.outputs = {name: replace(port, unit=None) for name, port in node.outputs.items()}
     seen: dict[Node, Wired] = {}
@@ -136,6 +141,8 @@ def infer_types(root: Group, problems: Problems) -> None:
     for _ in range(len(nodes) + 2):
         changed = []
         for node in order:
+            for name, feed in node.feeds.items() if node.repeats > 1 else ():
+                share_out(feed, node, node.own_sizes.get(name, 1))
             wired = wired_of(node)
             if seen.get(node) != wired:
                 seen[node] = wired
@@ -169,18 +176,20 @@ def check_wires(root: Group, problems: Problems) -> None:
     nodes = root.nodes()
     any_scaled = any(port.unit and port.unit != port.unit.working() for n in nodes for port in n.outputs.values())
     for node in nodes:
-        live = node.knobs() if node.driven else {}
+        live = node.knobs_of_one() if node.driven else {}
         for name, feed in node.feeds.items():
             port = node.inputs.get(name) or live[name].port
             if name not in node.inputs and node.block.elementwise:
                 port = replace(port, size=node.width)
             with problems.at(feed.place):
+                check_shares(feed, node, name)
                 _fit(feed, node.input_name(name), port, node)
             if any_scaled:
                 _tell_of_lost_scale(feed, node, port)
     for element in (*root.nodes(), *root.groups()):
         for name, feed in element.controls.items():
             with problems.at(feed.place):
+                share_out(feed, element, 1)
                 _fit(feed, f"{element.path}.{name}", Port(ONE, kind=bool), None)
 
 
@@ -206,7 +215,7 @@ def _tell_of_lost_scale(feed: Feed, node: Node, port: Port) -> None:
 
 
 def check_index(feed: Feed) -> None:
-    size = feed.signal.type.count
+    size = feed.share_size
     if feed.index is not None and feed.index >= size:
         raise InputError(f"there is no {feed.name}: that signal has size {size}.", "Elements count from 0.")
 

@@ -39,13 +39,11 @@ def isolate(plan: Plan, path: str) -> tuple[Plan, dict[str, Feed]]:
                 if feed.signal.node not in nodes or item is element:
                     full = item.input_name(port) if isinstance(item, Node) else f"{item.path}.{port}"
                     name = full.removeprefix(f"{path}.")
-                    inlet = add_terminal(root, root.inputs, name, feed.type, element.place)
+                    whole = replace(feed, shares=1, factor=1, shift=0)
+                    inlet = add_terminal(root, root.inputs, name, whole.type, element.place)
                     declare_ports(inlet, Wired())
                     set_up(inlet, plan.seed)
-                    cut[name], wires[port] = (
-                        replace(feed, factor=1, shift=0),
-                        replace(feed, signal=Signal(inlet, "y"), index=None),
-                    )
+                    cut[name], wires[port] = whole, replace(feed, signal=Signal(inlet, "y"), index=None)
     outputs = outputs_of(element)
     alone = replace(plan, root=root, metrics=[], panels=[], recorded=outputs)
     alone.order = schedule(root, outputs, ("update",))

@@ -1,6 +1,7 @@
 """The `metrics:` of a diagram: what to reduce, over which window, and what to expect."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -152,7 +153,7 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
 
 def read_minus(value: Any, signals: list[Feed], unit: Unit | None, find: Callable[[Any], Feed]) -> Feed | float:
     """A number or a signal, in `unit`, that can be taken from each of these signals."""
-    if not (isinstance(value, str) and value[:1].isidentifier()):
+    if not (isinstance(value, str) and _names_a_signal(value)):
         return read_number(value, unit)
     minus = find(value)
     theirs = minus.type
@@ -164,6 +165,15 @@ def read_minus(value: Any, signals: list[Feed], unit: Unit | None, find: Callabl
     if unit and theirs.unit and unit.fits(theirs.unit):
         minus.factor, minus.shift = theirs.unit.conversion(unit)
     return minus
+
+
+def _names_a_signal(text: str) -> bool:
+    """Whether this is a name or an expression, and not a number with its unit."""
+    try:
+        read_quantity(text)
+    except InputError:
+        return re.match(r"\s*[-+]?[\d.,]+(e[-+]?\d+)?\s*($|[^-+*/^\s\d.,])", text) is None
+    return text[:1].isidentifier()
 
 
 def _read_bounds(entry: Mapping[str, Any], scale: _Scale) -> Bounds | None:

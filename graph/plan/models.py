@@ -38,7 +38,8 @@ class PlannedModel(Model):
         """`root` is set up already, and `signals` are the model's outputs. `changed` blocks replace its own."""
         self.root, self.signals, self.changed = root, signals, changed or {}
         self.inputs = {
-            name: replace(node.outputs["y"], default=node.inputs["u"].default) for name, node in root.inputs.items()
+            name: replace(Signal(node, "y").type, default=node.inputs["u"].default)
+            for name, node in root.inputs.items()
         }
         self.outputs = {name: signal.type for name, signal in signals.items()}
         self.states, self.knobs, self.fixed, self.tuning = {}, {}, [], {}
@@ -57,9 +58,11 @@ class PlannedModel(Model):
                 self.tuning.setdefault(name, tuning)
             if signal.port != name or signal.port not in signal.node.block.fields:
                 taken.add(name)  # It is not simply the state of that name.
-        names = [*self.states, *self.knobs]
-        counts = Counter([*(name.rpartition(".")[2] for name in names), *taken])
-        self.short_names = {last: name for name in names if counts[last := name.rpartition(".")[2]] == 1}
+        every = [*self.states, *self.knobs]
+        self.short_names = {}
+        for names in (every, [name for name in every if name in self.states or not self.knobs[name].gives_way]):
+            counts = Counter([*(name.rpartition(".")[2] for name in names), *taken])
+            self.short_names |= {last: name for name in names if counts[last := name.rpartition(".")[2]] == 1}
 
     @property
     def has_loops(self) -> bool:
@@ -80,7 +83,7 @@ def plan_model(entry: Entries, path: str, dt: float, context: Context) -> Model:
         signals = {name: Signal(node, "y") for name, node in root.outputs.items()}
     else:
         signals = {name: Signal(opened, name) for name in opened.outputs}
-    prepare(root, map(Feed, signals.values()), 0, problems)
+    prepare(root, map(Feed, signals.values()), 0, problems, in_model=True)
     problems.raise_any()
     for node in root.nodes():
         with problems.at(node.place):

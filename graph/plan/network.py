@@ -1,11 +1,13 @@
 """A flattened diagram: its blocks, the subsystems they came from, and the wires between them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..block.base import Block, output
+from ..block.model import Model
 from ..block.ports import Bundle, Port, Ports, Same, Wired
+from ..block.stages import stages, stages_of_kind
 from ..block.units import Unit
 from ..block.variables import Variable, knobs, states
 from ..errors import NOWHERE, Place
@@ -30,6 +32,17 @@ class Terminal(Block):
         return u
 
 
+@dataclass(eq=False)
+class Solver:
+    """How the continuous states of a diagram or a subsystem are carried from one row to the next."""
+
+    method: str
+    tolerance: float
+    dt: float
+    every: int
+    place: Place
+
+
 @dataclass(eq=False, kw_only=True)
 class Element:
     """What blocks and subsystems have in common."""
@@ -43,10 +56,21 @@ class Element:
     label: str = ""
     controls: dict[str, "Feed"] = field(default_factory=dict)
     """The wires into `enable` and `reset`."""
+    solver: Solver | None = None
+    """None where time is sampled."""
+    may_be_solved: bool = True
+    """False if the diagram says that it is sampled, by a `dt` of its own or by `solver: sampled`."""
+    repeats: int = 1
+    """How many of it there are, by its own `copies:` and those of the subsystems around it."""
 
     @property
     def name(self) -> str:
         return self.path.rpartition(".")[2]
+
+    @property
+    def lineage(self) -> "list[Element]":
+        """Itself, and then each subsystem around it."""
+        return [self, *(self.parent.lineage if self.parent else [])]
 
     def controlled_by(self, control: str) -> list["Feed"]:
         """The wires into this control, here and on each enclosing subsystem."""
@@ -56,9 +80,11 @@ class Element:
 
 @dataclass(eq=False, kw_only=True, repr=False)
 class Node(Element):
-    """One block of the flattened diagram."""
+    """One block of the flattened diagram. If it is repeated, its ports are those of one copy."""
 
     block: Block
+    others: list[Block] = field(default_factory=list)
+    """The block for each copy after the first, where `each:` makes them differ."""
     type_name: str = ""
     entry: Entries = field(default_factory=Entries)
     settings: Entries = field(default_factory=Entries)
@@ -82,10 +108,36 @@ class Node(Element):
     """Its inputs that come from within an algebraic loop that it is part of."""
     width: int = 1
     copies: list[Block] = field(default_factory=list)
-    """The block once it is set up: one for each element if it is elementwise on vectors."""
+    """The block once it is set up: `width` of them, if it is elementwise on vectors, for each of its `repeats`."""
+    own_sizes: dict[str, int] = field(default_factory=dict)
+    """The size of each input before any wire is known."""
 
     def __repr__(self) -> str:
         return f"<{self.path}: {self.type_name}>"
+
+    @property
+    def blocks(self) -> list[Block]:
+        """Before they are set up: one, or one for each copy."""
+        return [self.block, *self.others]
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether a program holds a list of blocks for it."""
+        return self.width * self.repeats > 1
+
+    @property
+    def flows(self) -> bool:
+        """Whether a solver moves it between the rows."""
+        cls = type(self.block)
+        if not (stages_of_kind(cls, "derivative", "ending") and self.block.is_continuous()):
+            return False
+        return self.solver is not None or "update" not in stages(cls)
+
+    @property
+    def is_memoryless(self) -> bool:
+        """Whether its outputs follow from the time and its inputs alone."""
+        cls = type(self.block)
+        return not (stages_of_kind(cls, "update", "derivative") or cls.holds_its_outputs)
 
     @property
     def is_terminal(self) -> bool:
@@ -121,7 +173,22 @@ class Node(Element):
         return [name for name in self.feeds if name not in self.inputs]
 
     def knobs(self) -> dict[str, Variable]:
-        return self._joined([knobs(block, self.common) for block in self.copies or [self.block]])
+        return self._joined([self.knobs_of(block) for block in self.copies or [self.block]])
+
+    def knobs_of_one(self) -> dict[str, Variable]:
+        return self.knobs_of(self.copies[0] if self.copies else self.block)
+
+    def knobs_of(self, block: Block) -> dict[str, Variable]:
+        """Its live parameters, and those of its models, as `model.capacity`."""
+        found = knobs(block, self.common)
+        for name in block.set_in_stone() if self.copies else ():
+            found.pop(name, None)
+        for name, model in vars(block).items():
+            if isinstance(model, Model):
+                names = {**dict(zip(model.knobs, model.knobs, strict=True)), **model.short_names}
+                inner = {key: model.knobs[full] for key, full in names.items() if full in model.knobs}
+                found |= {f"{name}.{key}": replace(knob.under(name), gives_way=True) for key, knob in inner.items()}
+        return found
 
     def states(self) -> dict[str, Variable]:
         return self._joined([states(block, self.common) for block in self.copies])
@@ -185,7 +252,9 @@ class Signal:
 
     @property
     def type(self) -> Port:
-        return self.node.outputs[self.port]
+        """A repeated block's copies lie on it one after another."""
+        port, repeats = self.node.outputs[self.port], self.node.repeats
+        return port if repeats == 1 else replace(port, size=port.count * repeats, names=())
 
 
 @dataclass
@@ -197,6 +266,14 @@ class Feed:
     place: Place = NOWHERE
     factor: float = 1.0
     shift: float = 0.0
+    shares: int = 1
+    """The wire is cut into so many equal parts, and each copy of a repeated block reads its own."""
+    age: int = 0
+    """How many times `based_on:` has handed the wire down."""
+
+    @property
+    def share_size(self) -> int:
+        return self.signal.type.count // self.shares
 
     @property
     def name(self) -> str:
@@ -207,4 +284,7 @@ class Feed:
         port = self.signal.type
         if self.index is not None:
             return Port(port.unit, 1, port.kind)
+        if self.shares > 1:
+            is_paired = self.shares == self.signal.node.repeats
+            port = self.signal.node.outputs[self.signal.port] if is_paired else replace(port, size=self.share_size)
         return Port(port.unit, port.size, port.kind, names=port.names)

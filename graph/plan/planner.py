@@ -9,20 +9,22 @@ from typing import Any
 from ..block.settings import read_number, read_whole, read_words
 from ..block.units import parse_unit
 from ..errors import InputError, Place, Problems, located
+from ..files.bases import with_base
 from ..files.data import Entries, place_of
 from ..files.scope import Scope
 from ..files.spec import Spec, check_outline
 from .cases import apply_case
 from .cautions import caution
-from .connect import AlreadyNoted, find_signal
+from .connect import AlreadyNoted
+from .derived import find_watched, recorded_for
 from .flatten import Context, apply_settings, fill_group
-from .infer import check_index
 from .metrics import Metric, read_metric
 from .models import plan_model
 from .network import Feed, Group, Node, Signal
 from .panels import Panel, read_panel
 from .prepare import prepare, tell_of_loops
 from .schedule import Schedule, schedule
+from .solving import SOLVER_KEYS, choose_solver
 from .wiring import wire_up
 
 MAX_STEPS = 10**12
@@ -96,22 +98,24 @@ def make_plan(
 def open_diagram(written: Spec, settings: Mapping[str, Any], case: str | None, context: Context) -> Plan:
     """The start of a plan: its settings applied, and its blocks made but not yet wired."""
     problems = context.problems
-    spec, given = apply_case(check_outline(written, problems), case)
+    spec, given = apply_case(check_outline(with_base(written), problems), case)
     for key, value in settings.items():
         given.pop(key, None)  # So that it is applied after all that the case sets.
         given.put(str(key), value, Place(label=f"set {key}"))
     scope, inner, spec = Scope(spec.get("parameters", {})), given.copy(), spec.copy()
-    for key in ("dt", "duration", "seed"):
+    for key in ("dt", "duration", "seed", *(key for key in SOLVER_KEYS if key not in spec.get("blocks", {}))):
         if key in inner and key not in scope.written:
             spec.put(key, inner.pop(key), inner.places[key])
     patches = apply_settings(spec, inner, scope, context)
 
     plan = Plan(Group(path="", parent=None, dt=1.0, place=place_of(spec)), 0, case, given, {}, written, context.trust)
+    _read_header(plan, spec, scope, problems)
     for name in scope.written:
         with problems.at(place_of(scope.written, name)):
             plan.parameters[name] = scope[name]
-    _read_header(plan, spec, scope, problems)
-    fill_group(plan.root, spec, scope, patches, replace(context, opened=(place_of(spec).file,)))
+    with problems.at(place_of(spec, "solver")):
+        choose_solver(plan.root, scope.resolve(Entries.only(spec, SOLVER_KEYS)), None)
+    fill_group(plan.root, spec, scope, patches, replace(context, opened=(place_of(spec).file,), seed=plan.seed))
     for key in ("record", "plots", "metrics"):
         with problems.at(place_of(spec, key)):
             plan.watched[key] = scope.resolve(spec[key], place_of(spec, key)) if key in spec else {}
@@ -128,7 +132,7 @@ def _read_header(plan: Plan, spec: Spec, scope: Scope, problems: Problems) -> No
         dt = read_number(scope.resolve(spec["dt"]), seconds)
         if not 1e-15 <= dt < 1e15:
             raise InputError(f"a step cannot be {dt:g} s.", "Give a positive time.")
-        plan.root.dt = dt
+        plan.root.dt = scope.dt = dt
     with problems.at(place_of(spec, "seed"), "seed"):
         plan.seed = read_whole(scope.resolve(spec.get("seed", 0)))
         if plan.seed < 0:
@@ -147,9 +151,7 @@ def _read_watched(plan: Plan, record: Iterable[str], problems: Problems) -> list
     place = root.place
 
     def find(name: Any) -> Feed:
-        feed = find_signal(root, name, place)
-        check_index(feed)
-        return feed
+        return find_watched(root, name, place)
 
     def each(key: str) -> Iterable[tuple[Any, Place]]:
         items = plan.watched.get(key, [])
@@ -175,7 +177,7 @@ def _read_watched(plan: Plan, record: Iterable[str], problems: Problems) -> list
     for name in record:
         with problems.at(place := Place(label=f"record {name}")), suppress(AlreadyNoted):
             watched.append(find(name))
-    return watched + [Feed(Signal(terminal, "y")) for terminal in root.outputs.values()]
+    return recorded_for(watched) + [Feed(Signal(terminal, "y")) for terminal in root.outputs.values()]
 
 
 def last_step(duration: float, dt: float) -> int:
@@ -183,10 +185,14 @@ def last_step(duration: float, dt: float) -> int:
     return math.floor(duration / dt * (1 + 1e-14) + 1e-9)
 
 
+def _end_of(node: Node) -> float | None:
+    return min((end for block in node.copies if (end := block.ends()) is not None), default=None)
+
+
 def count_steps(nodes: list[Node], dt: float, duration: float | None) -> tuple[int | None, int | None]:
     """The last row of the run, and the last for which there is data."""
     steps = None if duration is None else last_step(duration, dt)
-    ends = [(end, node.path, node.block.goes_on_with) for node in nodes if (end := node.copies[0].ends()) is not None]
+    ends = [(end, node.path, node.block.goes_on_with) for node in nodes if (end := _end_of(node)) is not None]
     if not ends:
         return steps, None
     end, path, setting = min(ends)

@@ -1,12 +1,12 @@
 """Setting up each block, once its wires are known."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
 from ..block.base import Block
+from ..block.model import Model
 from ..block.part import annotations, clone, parts_of, role_of
 from ..block.ports import Annotation
 from ..block.random import Random
@@ -15,6 +15,7 @@ from ..block.units import Quantity, Unit
 from ..errors import InputError, Problems, located
 from .create import own_code
 from .declarations import check_attributes
+from .following import follow_leader, keep_followers_true, tell_of_differences
 from .infer import by_output, vector_parameters, wired_of
 from .network import Feed, Group, Node
 from .schedule import Schedule
@@ -26,7 +27,7 @@ def random_fields(node: Node) -> list[str]:
     return [name for name, note in annotations(type(node.block)).items() if note.type is Random]
 
 
-def prepare(root: Group, watched: Iterable[Feed], seed: int, problems: Problems) -> None:
+def prepare(root: Group, watched: Iterable[Feed], seed: int, problems: Problems, in_model: bool = False) -> None:
     nodes = root.nodes()
     feeds = [feed for node in nodes for feed in node.feeds.values()]
     feeds += [feed for element in (*nodes, *root.groups()) for feed in element.controls.values()]
@@ -34,17 +35,24 @@ def prepare(root: Group, watched: Iterable[Feed], seed: int, problems: Problems)
     for feed in (*feeds, *watched):
         used[feed.signal.node].add(feed.signal.port)
     for node in nodes:
-        node.block.wired = wired_of(node, frozenset(used[node]))
+        wired = wired_of(node, frozenset(used[node]), in_model)
+        for block in node.blocks:
+            block.wired = wired
         with problems.at(node.place, node.path):
             convert_parameters(node)
             _read_stated(node)
             set_up(node, seed)
-            _tell_of_differences(node)
+            tell_of_differences(node)
+            _check_models_wires(node)
 
 
 def convert_parameters(node: Node) -> None:
     """Bring the parameters marked `Same` to the unit of the wires."""
-    block = node.block
+    for block in dict.fromkeys(node.blocks):
+        _convert(block, node)
+
+
+def _convert(block: Block, node: Node) -> None:
     for name, quantities in block.written.items():
         note = annotations(type(block))[name]
         if not note.same:
@@ -87,17 +95,17 @@ def _read_stated(node: Node) -> None:
 
 def set_up(node: Node, seed: int) -> None:
     """Make the node's working copies of its block, and run their `setup`."""
-    _follow(node)
-    _keep_followers_true(node)
+    follow_leader(node)
+    keep_followers_true(node)
     lists = vector_parameters(node) if node.block.elementwise else []
     for name in lists:
         if (size := np.size(getattr(node.block, name))) not in (1, node.width):
             cause = f"{name} has {size} numbers, and the block's wires have {node.width}."
             raise InputError(cause, "Give one number, or one for each element.")
-    count = 1 if node.is_terminal else node.width
-    node.copies = []
+    count = 1 if node.is_terminal else node.width * node.repeats
+    blocks, node.copies = node.blocks, []
     for index in range(count):
-        block = clone(node.block)
+        block = clone(blocks[index // node.width if node.others else 0])
         block.time = 0.0
         for name in lists:
             values = getattr(block, name)
@@ -116,50 +124,18 @@ def set_up(node: Node, seed: int) -> None:
         node.copies.append(block)
 
 
-def _leaders(node: Node) -> list[Node]:
-    """The nearest blocks upstream that have all that this one `follows`. No filter or plant is crossed."""
-    leaders, met = [], [node] if node.block.follows else []
-    for each in met:
-        fields = each.block.fields
-        if not each.block.follows and all(name in fields for name in node.block.follows):
-            leaders.append(each)
-        elif each is node or each.block.elementwise or all(field.role != "state" for field in fields.values()):
-            sources = dict.fromkeys(feed.signal.node for name, feed in each.feeds.items() if name in each.inputs)
-            met += [source for source in sources if source not in met]
-    return leaders
-
-
-def _follow(node: Node) -> None:
-    for leader in _leaders(node)[:1]:
-        for name in node.block.follows:
-            if node.settings.get(name) is None:
-                setattr(node.block, name, getattr(leader.block, name))
-
-
-def _tell_of_differences(node: Node) -> None:
-    for leader in _leaders(node):
-        for name in node.block.follows:
-            own, theirs = getattr(node.block, name), getattr(leader.block, name)
-            if name not in leader.feeds and not np.isclose(own, theirs, rtol=1e-6, atol=0).any():
-                logging.getLogger("battflow").warning(
-                    f"{node.path} has {name} = {own}, but {leader.path}, which feeds it, has {theirs}. "
-                    f"Leave {name} out of {node.path}, and let only one such block feed it; it then follows that block."
-                )
-
-
-def _keep_followers_true(node: Node) -> None:
-    """A revision remakes one block at a time. Refuse new values that two blocks share, so that it plans afresh."""
-    planned = node.parent and node.parent.children.get(node.name)
-    if not isinstance(planned, Node) or planned is node:
-        return
-    root = planned
-    while root.parent:
-        root = root.parent
-    assert isinstance(root, Group)
-    for other in root.nodes():
-        for name in other.block.follows if other is planned or planned in _leaders(other) else ():
-            if not np.array_equal(getattr(node.block, name), getattr(planned.block, name)):
-                raise InputError(f"its {name} is shared with another block.", "Plan the diagram again.")
+def _check_models_wires(node: Node) -> None:
+    """A parameter of a model has one master: a wire, or the block that estimates it."""
+    live, taken = node.knobs_of_one() if node.driven else {}, {}
+    for name, model in vars(node.copies[0]).items():
+        if isinstance(model, Model) and node.driven:
+            slots = [slot for variable in model.chosen[0] for slot in variable.under(name).slots]
+            taken |= {slot.path: f"{node.path} estimates it" for slot in slots}
+    for name in node.driven:
+        path = live[name].slots[0].path
+        for reason in (reason for other, reason in taken.items() if other[: len(path)] == path):
+            raise InputError(f"{node.path}.{name} has a wire, but {reason}.", "Keep one.", node.feeds[name].place)
+        taken[path] = f"so has {node.path}.{name}, which is the same"
 
 
 def _lock_tables(block: Block) -> None:

@@ -75,7 +75,7 @@ class Reviser:
 
 def _changes(old: Node | Group | None, new: Node | Group | None, seed: int, reseed: bool) -> dict[str, Node]:
     if isinstance(old, Group) and isinstance(new, Group):
-        if not same([old.every, old.outline, list(old.children)], [new.every, new.outline, list(new.children)]):
+        if not same(_outline(old), _outline(new)):
             raise Restructured
         pairs = zip(old.children.values(), new.children.values(), strict=True)
         return {path: node for pair in pairs for path, node in _changes(*pair, seed, reseed).items()}
@@ -93,14 +93,27 @@ def _changes(old: Node | Group | None, new: Node | Group | None, seed: int, rese
     return {new.path: new}
 
 
+def _outline(group: Group) -> list[Any]:
+    solver = group.solver and [group.solver.method, group.solver.tolerance]
+    return [group.every, group.repeats, solver, group.outline, list(group.children)]
+
+
 def _driven_ports(node: Node) -> dict[str, Port]:
-    return {name: knob.port for name, knob in node.knobs().items() if name in node.feeds}
+    return {name: knob.port for name, knob in node.knobs_of_one().items() if name in node.feeds}
 
 
 def _take_place(old: Node, new: Node) -> None:
     def form(node: Node) -> list[Any]:
         guesses = {key: value for key, value in node.entry.items() if key.startswith("guess")}
-        return [type(node.block), node.every, node.stated_units, guesses]
+        return [
+            type(node.block),
+            node.every,
+            node.repeats,
+            node.may_be_solved,
+            node.block.is_continuous(),
+            node.stated_units,
+            guesses,
+        ]
 
     # The program keeps its own copy of the state that a reset returns to.
     if not same(form(old), form(new)) or old.controlled_by("reset"):
@@ -109,5 +122,6 @@ def _take_place(old: Node, new: Node) -> None:
     declare_ports(new, wired_of(old))
     if (new.arguments, new.results, new.common) != (old.arguments, old.results, old.common):
         raise Restructured
-    new.block.wired = old.block.wired
+    for block in new.blocks:
+        block.wired = old.block.wired
     convert_parameters(new)

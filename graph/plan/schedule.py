@@ -1,6 +1,7 @@
 """The order of work within a step, and the algebraic loops that have none."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,8 +10,8 @@ from typing import Any
 import networkx as nx
 
 from ..block.part import parts_of
-from ..block.stages import Stage, reads, stages
-from ..block.variables import Variable
+from ..block.stages import Stage, reads, stages, stages_of_kind
+from ..block.variables import Variable, state_slots
 from .declarations import declared_as, written_by
 from .network import Feed, Group, Node, Signal
 
@@ -50,7 +51,7 @@ class Call:
         node = self.node
         if self.drives or self.kind == "state":
             return []
-        read, live = self._reads(self.name), node.knobs() if node.driven else {}
+        read, live = self._reads(self.name) | set(self.stage.limits), node.knobs_of_one() if node.driven else {}
         calls = [Call(node, name, True) for name in sorted(node.driven) if field_of(live[name]) in read]
         if "solve" in stages(type(node.block)) and self.kind != "solve":
             block = node.copies[0]
@@ -66,7 +67,7 @@ class Call:
         if (
             not enables
             or self.drives
-            or self.kind == "state"
+            or self.kind in ("state", "reset")
             or (self.node.is_terminal and not self.node.passes_through)
         ):
             return []
@@ -74,13 +75,17 @@ class Call:
         return enables if moves or "time" in self._reads(self.name) else []
 
     @property
-    def takes(self) -> list[Feed]:
-        """Every wire that must have its value before this call."""
+    def operands(self) -> list[Feed]:
         node = self.node
         if self.drives:
             return [node.feeds[self.name]]
         ports = [port for name in self.stage.arguments for port in node.arguments.get(name, {})]
-        return [node.feeds[port] for port in ports if port in node.feeds] + self.enables
+        return [node.feeds[port] for port in ports if port in node.feeds]
+
+    @property
+    def takes(self) -> list[Feed]:
+        """Every wire that must have its value before this call."""
+        return self.operands + self.enables
 
 
 def field_of(variable: Variable) -> str:
@@ -96,6 +101,13 @@ class Loop:
     cycles: list[list[Signal]]
     """For each tear, the wires that lead from it back to itself."""
 
+    @cached_property
+    def lanes(self) -> int:
+        """Into how many separate loops it falls: one for each copy, where the copies do not meet."""
+        inside = {signal for call in self.calls for signal in call.gives}
+        shares = [feed.shares for call in self.calls for feed in call.takes if feed.signal in inside]
+        return math.gcd(*shares, *(call.node.repeats for call in self.calls))
+
     def __str__(self) -> str:
         return "; ".join(" -> ".join(signal.name for signal in [*cycle, cycle[0]]) for cycle in self.cycles)
 
@@ -105,7 +117,7 @@ class Schedule:
     outputs: list[Call | Loop]
     """What gives the step's signals, in order."""
     closing: list[Call]
-    """The `done` and `update` calls, which follow once the row is recorded."""
+    """The calls that give no signal, such as `done` and `update`, and follow once the row is recorded."""
     signals: frozenset[Signal]
     """The signals that something needs. No other is computed."""
 
@@ -118,20 +130,45 @@ def producer(signal: Signal) -> Call:
     return Call(signal.node, next(name for name, ports in signal.node.results.items() if signal.port in ports))
 
 
+CLOSING = ("done", "update", "derivative", "ending", "reset")
+
+
 def schedule(root: Group, wanted: Iterable[Signal], kinds: tuple[str, ...] = ()) -> Schedule:
     """Order the work that gives the `wanted` signals and runs every stage of these `kinds`."""
     nodes = root.nodes()
     signals = set(wanted)
     if "update" in kinds:
         signals |= {feed.signal for node in nodes for feed in node.controlled_by("reset")}
-    calls = [Call(node, kind) for node in nodes for kind in kinds if kind in stages(type(node.block))]
+    return in_order([call for node in nodes for call in calls_of(node, kinds)], signals)
+
+
+def calls_of(node: Node, kinds: tuple[str, ...]) -> list[Call]:
+    """An update brings with it whatever else changes the block's state, and gives way to a solver that does all."""
+    cls, chosen = type(node.block), set(kinds)
+    if "update" in kinds and node.controlled_by("reset"):
+        chosen.add("reset")
+    if "update" in kinds and node.flows:
+        chosen |= {"derivative", "ending"}
+        moved = {stage.moves for stage in stages_of_kind(cls, "derivative")}
+        if moved >= state_slots(node.copies[0]).keys():
+            chosen.remove("update")
+    return [Call(node, stage.name) for stage in stages_of_kind(cls, *chosen)]
+
+
+def in_order(calls: list[Call], wanted: Iterable[Signal], within: Collection[Node] | None = None) -> Schedule:
+    """These calls, with all that they and the `wanted` signals need. `within` limits the blocks that take part."""
+    signals = set(wanted)
     calls = sorted({*calls, *map(producer, signals)}, key=lambda call: call.rank)
     # An edge runs from a call to one that waits for it, and its key is the signal between them.
     graph = nx.MultiDiGraph()
     graph.add_nodes_from(calls)
     for call in calls:  # The list grows with whatever these calls need.
-        needs: list[tuple[Call, Signal | str]] = [(before, "same block") for before in call.prerequisites]
-        needs += [(producer(feed.signal), feed.signal) for feed in call.takes]
+        earlier, feeds = call.prerequisites, call.takes
+        if within is not None:
+            earlier = [other for other in earlier if not other.drives or other.operands[0].signal.node in within]
+            feeds = [feed for feed in call.operands if feed.signal.node in within]
+        needs: list[tuple[Call, Signal | str]] = [(before, "same block") for before in earlier]
+        needs += [(producer(feed.signal), feed.signal) for feed in feeds]
         needs += [(call, signal) for signal in call.gives if call.kind == "constraint"]
         for before, through in needs:
             if before not in graph:
@@ -140,7 +177,7 @@ def schedule(root: Group, wanted: Iterable[Signal], kinds: tuple[str, ...] = ())
             if isinstance(through, Signal):
                 signals.add(through)
 
-    closing = sorted((c for c in calls if c.kind in ("done", "update")), key=lambda c: (c.kind, c.rank))
+    closing = sorted((c for c in calls if c.kind in CLOSING), key=lambda c: (c.kind, c.rank))
     graph.remove_nodes_from(closing)
     pieces: Any = nx.condensation(graph)
     members = {piece: sorted(group, key=lambda call: call.rank) for piece, group in pieces.nodes(data="members")}

@@ -12,6 +12,7 @@ from ..block.model import Model
 from ..block.ports import Matrix, Vector
 from ..block.units import Unit, parse_unit
 from ..engine.recording import Recording
+from ..plan.derived import Derived
 from ..plan.network import Feed
 from ..plan.panels import Panel, Space
 from ..plan.planner import Plan
@@ -126,6 +127,8 @@ def _titled(words: str, unit: Unit | None) -> str:
 
 def _quantity(feed: Feed) -> str:
     """What a signal is, by its port's name or else by its block's."""
+    if isinstance(feed.signal, Derived):
+        return _kind_of(feed.type.unit)
     return feed.signal.node.name if feed.signal.port == "y" else feed.signal.port
 
 
@@ -139,6 +142,7 @@ def _guess_truth(signals: list[Feed]) -> str:
     """The one signal that is called true, or that alone comes from no estimator."""
     called = [feed for feed in signals if feed.name.startswith(("true", "truth"))]
     plain = [f for f in signals if not any(isinstance(value, Model) for value in vars(f.signal.node.block).values())]
+    plain = [] if any(isinstance(feed.signal, Derived) for feed in signals) else plain
     return next((found[0].name for found in (called, plain) if len(found) == 1 < len(signals)), "")
 
 

@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 
 from ..engine.recording import Recording
 from ..errors import InputError, Place
-from ..plan.connect import find_signal
-from ..plan.infer import check_index
+from ..plan.derived import find_watched, recorded_for
 from ..plan.network import Feed
 from ..plan.panels import read_panel
 from ..plan.planner import Plan
@@ -46,10 +45,11 @@ def plot(plan: Plan, recording: Recording, entries: Sequence[Any] = ()) -> Plots
     """The diagram's own panels or, if there are `entries`, those."""
 
     def find(name: Any) -> Feed:
-        feed = find_signal(plan.root, name, Place())
-        check_index(feed)
-        if feed.signal.name not in recording:
-            raise InputError(f"{name} was not recorded.", f"List it under record:, or run with record=[{name!r}].")
+        feed = find_watched(plan.root, name, Place())
+        for missing in (each.signal.name for each in recorded_for([feed]) if each.signal.name not in recording):
+            raise InputError(
+                f"{missing} was not recorded.", f"List it under record:, or run with record=[{missing!r}]."
+            )
         return feed
 
     panels = [read_panel(entry, find) for entry in entries] or default_panels(plan)

@@ -17,10 +17,12 @@ from ..block.settings import Setting, element_of
 from ..files.scope import DESCRIPTION_KEYS
 from ..files.spec import FORMAT, KEYS
 from ..plan.cases import CASE_KEYS
+from ..plan.copies import COPY_KEYS
 from ..plan.create import COMMON_KEYS
 from ..plan.flatten import PORT_KEYS
 from ..plan.metrics import BOUND_KEYS, METRIC_KEYS, PUBLISHED_KEYS, REDUCTIONS
 from ..plan.panels import PANEL_KEYS, SPACE_KEYS, WAYS_TO_SHOW
+from ..plan.solving import METHODS
 from .reference import describe, describe_parameter
 
 Schema = dict[str, Any]
@@ -43,6 +45,7 @@ NUMBER, NUMBERS, WHOLE, BLOCK = map(_defined, ["number", "numbers", "whole", "bl
 TEXT: Schema = {"type": ["string", "number", "boolean", "null"]}
 SIGNAL: Schema = {"type": ["string", "null"]}
 ANYTHING: Schema = {}
+_IS_DIAGRAM = [{"required": ["blocks"]}, {"required": ["based_on"]}]
 
 
 def or_parameter(*schemas: Schema) -> Schema:
@@ -74,6 +77,14 @@ def _when_mapping(schema: Schema, otherwise: Schema) -> Schema:
 
 FLAG = or_parameter({"type": "boolean"})
 
+# Over a base, a block may be null, which takes it away, or give only the keys that change.
+_IS_WHOLE = {"anyOf": [{"type": "string"}, {"type": "object", "anyOf": [{"required": ["type"]}, *_IS_DIAGRAM]}]}
+_BLOCKS = {
+    "if": {"required": ["based_on"]},
+    "then": {"properties": {"blocks": by_name({"if": _IS_WHOLE, "then": BLOCK})}},
+    "else": {"properties": {"blocks": by_name(BLOCK)}},
+}
+
 
 def diagram_schema(types: Mapping[str, type[Block]], shapes: Mapping[str, Schema]) -> Schema:
     """`shapes` says, by name, what the parameters take whose annotation is only a mapping or Any."""
@@ -87,7 +98,7 @@ def diagram_schema(types: Mapping[str, type[Block]], shapes: Mapping[str, Schema
         **{f"type.{name}": _block_type(cls, shapes) for name, cls in types.items()},
     }
     header = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "battflow diagram"}
-    return header | _diagram() | {"type": "object", "required": ["blocks"], "definitions": definitions}
+    return header | _diagram() | _BLOCKS | {"type": "object", "anyOf": _IS_DIAGRAM, "definitions": definitions}
 
 
 def _diagram() -> Schema:
@@ -106,12 +117,15 @@ def _diagram() -> Schema:
         about=(TEXT, "What it shows, in a few sentences."),
         dt=(NUMBER, "The time step, such as 0.1 s."),
         duration=(NUMBER, "How long to run. A Log or a Stop may end the run instead."),
+        based_on=(TEXT, "A diagram file, or a bundled diagram, that this one adds to or overrides parts of."),
+        solver=(one_of(METHODS), "How continuous blocks move between the rows. By default, sampled."),
+        tolerance=(NUMBER, "The error that an adaptive or stiff solver allows in a step. By default, 1e-8."),
         seed=(WHOLE, "Chooses the random numbers."),
         python=(one_or_list(TEXT), "Files of your own blocks. They run only with --trust."),
         parameters=(by_name(_parameter()), "Values by name. Use one as $name, or in arithmetic as $(2 * name)."),
         inputs=(ports, "The inputs of a subsystem: a list of names, or a mapping of names to units."),
         outputs=(ports, "The outputs of a subsystem: a mapping of names to the signals that feed them."),
-        blocks=(by_name(BLOCK), "Blocks and subsystems by name."),
+        blocks=(by_name(ANYTHING), "Blocks and subsystems by name."),
         wires=(one_or_list(wire), "Each like: source -> gain -> plant.u, scope.u"),
         record=(one_or_list(SIGNAL), "Signals to keep, besides those that are plotted or measured."),
         plots=(one_or_list(_defined("plot")), "Panels: each a signal, a list of signals, or a mapping."),
@@ -150,7 +164,7 @@ def _bounds(keys: list[str]) -> Schema:
 def _metric() -> Schema:
     return options(
         METRIC_KEYS,
-        of=(SIGNAL, "The signal."),
+        of=(SIGNAL, "The signal, or an expression over signals."),
         minus=(TEXT, "A signal or a number to take from it first."),
         reduce=(one_of(REDUCTIONS), "How its rows become one number. By default, final."),
         after=(NUMBER, "The start of the window."),
@@ -213,12 +227,14 @@ def _case() -> Schema:
 
 def _common(kind: Schema) -> dict[str, Schema]:
     return options(
-        COMMON_KEYS,
+        (*COMMON_KEYS, *COPY_KEYS),
         type=(kind, "A block type, or the path of a diagram file."),
         dt=(NUMBER, "Its own step: a whole multiple of the one around it. Its outputs hold in between."),
         unit=(_when_mapping(by_name(TEXT), TEXT), "The unit of its output, or a mapping of them by port."),
         guess=(_when_mapping(by_name(NUMBERS), NUMBERS), "Where the solver of an algebraic loop starts its output."),
         label=(TEXT, "A heading for it in the drawing."),
+        copies=(WHOLE, "How many of it there are. Its ports become vectors."),
+        each=(by_name(ANYTHING), 'A value for each copy: a list, or such as "normal(3 Ah, 0.03 Ah)".'),
     )["properties"]
 
 
@@ -231,11 +247,11 @@ def _block(types: Mapping[str, type[Block]]) -> Schema:
         for name in types
     ]
     # A subsystem's other keys are its own parameters.
-    subsystem = {"properties": _diagram()["properties"]}
+    subsystem = {"properties": _diagram()["properties"], **_BLOCKS}
     entry = {
         "properties": _common(kind),
         "allOf": by_type,
-        "if": {"required": ["blocks"]},
+        "if": {"anyOf": _IS_DIAGRAM},
         "then": subsystem,
         "else": {"required": ["type"]},
     }
@@ -244,7 +260,7 @@ def _block(types: Mapping[str, type[Block]]) -> Schema:
 
 def _block_type(cls: type[Block], shapes: Mapping[str, Schema]) -> Schema:
     help = describe(cls)
-    properties: dict[str, Schema] = {key: {} for key in COMMON_KEYS}
+    properties: dict[str, Schema] = {key: {} for key in (*COMMON_KEYS, *COPY_KEYS)}
     patterns: dict[str, Schema] = {r"^\w+\.": ANYTHING}  # Such as estimate.soc.std.
     required = []
     for name, field in cls.fields.items():

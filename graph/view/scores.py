@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..plan.derived import Derived
 from ..plan.metrics import OF_STEP_RESPONSE, Metric
 from ..plan.planner import Plan
 
@@ -31,6 +32,8 @@ def _score(metric: Metric, value: float) -> Score:
         why = (
             "Its window holds no step that comes to rest. Run for longer, or give target: the level that it heads for."
         )
+    elif math.isnan(value) and any(isinstance(feed.signal, Derived) for feed in metric.feeds):
+        why = "Its window holds no row, or its expression has no value in one, as with 0 / 0."
     return Score(
         name=metric.name,
         value=metric.show(value) if not math.isnan(value) else "no value" if why else "no rows in its window",

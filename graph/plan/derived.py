@@ -1,0 +1,95 @@
+"""Arithmetic over signals, in a metric or a plot. It is worked out from the recorded rows, and needs no block."""
+
+import ast
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..block.ports import Port
+from ..block.settings import read_array, read_quantities
+from ..block.units import ONE, parse_unit
+from ..errors import InputError, Place, located, warn
+from ..files.doubts import doubts_of_formula, unit_of_formula
+from ..files.expressions import parse_expression
+from ..files.wires import is_end
+from .connect import find_signal
+from .infer import check_index
+from .network import Feed, Group, Node, Signal, Terminal
+
+
+@dataclass(frozen=True)
+class Derived(Signal):
+    """Its node stands in no diagram. It only lends it a name and a type."""
+
+    function: Callable[..., Any]
+    operands: tuple[Feed | np.ndarray | None, ...]
+    """A signal, a parameter's value, or None for the time."""
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def values(self, read: Callable[[Feed], np.ndarray], time: np.ndarray) -> np.ndarray:
+        """A row for each time."""
+        arguments = [read(x) if isinstance(x, Feed) else time if x is None else x for x in self.operands]
+        with np.errstate(all="ignore"):
+            result = np.atleast_1d(self.function(*arguments))
+        return np.broadcast_to(result, (len(time), *result.shape[1:]))
+
+
+def recorded_for(feeds: Iterable[Feed]) -> list[Feed]:
+    """The signals from which these can be read."""
+    groups = (feed.signal.operands if isinstance(feed.signal, Derived) else [feed] for feed in feeds)
+    return [feed for group in groups for feed in group if isinstance(feed, Feed)]
+
+
+def find_watched(root: Group, name: Any, place: Place) -> Feed:
+    """A signal by its name, or an expression over signals."""
+    if isinstance(name, str) and not is_end(name):
+        return Feed(_derive(root, name, place), None, place)
+    feed = find_signal(root, name, place)
+    check_index(feed)
+    return feed
+
+
+def _derive(root: Group, text: str, place: Place) -> Derived:
+    """As in a Formula, each signal is taken as it is recorded, and each `$name` as it is held."""
+    expression = parse_expression(getattr(text, "raw", None) or str(text), of_arrays=True, dotted=True)
+    known: Mapping[str, Any] = {"dt": f"{root.dt!r} s", **getattr(text, "values", {})}
+    operands: list[Feed | np.ndarray | None] = []
+    units, values = {}, {}
+    for name in expression.names:
+        if name.startswith("$"):
+            if name[1:] not in known:
+                raise InputError(f"there is no parameter {name[1:]!r}.", "Add it under parameters:.")
+            quantities, shape = read_quantities(known[name[1:]])
+            operands.append(read_array(known[name[1:]], None, 2).reshape(1, *shape))
+            values[name] = quantities[0]
+        elif name == "time" and name not in (*root.children, *root.inputs, *root.outputs):
+            operands.append(None)
+            units[name] = parse_unit("s")
+        else:
+            operands.append(feed := find_signal(root, name, place))
+            units[name] = feed.type.unit
+    if not any(isinstance(operand, Feed) for operand in operands):
+        raise expression.refusal("names no signal.", "Write such as battery.voltage * battery.current.")
+    label = " ".join(expression.text.replace("$", "").split())
+    node = Node(path=label, parent=None, dt=root.dt, place=place, block=Terminal())
+    derived = Derived(node, "y", expression.function(expression.names), tuple(operands))
+    with located(place, label):
+        shape = derived.values(
+            lambda feed: np.ones((1, feed.type.count)[: 1 + (feed.type.count > 1)]), np.ones(1)
+        ).shape
+    if len(shape) > 2:
+        raise expression.refusal("gives a matrix.", "Pick an element, or take its norm.")
+    for doubt in doubts_of_formula(expression, units, values, None):
+        warn(f"{label} {doubt}", place)
+    tree = expression.tree
+    is_test = isinstance(tree, ast.Compare | ast.BoolOp) or isinstance(getattr(tree, "op", None), ast.Not)
+    unit = ONE if is_test else unit_of_formula(expression, units, values)
+    node.outputs = {"y": Port(unit, shape[1] if len(shape) > 1 else 1, bool if is_test else float)}
+    return derived

@@ -1,0 +1,59 @@
+"""Blocks that take some parameters from a block upstream, as a side reaction takes its cell's temperature."""
+
+import numpy as np
+
+from ..block.part import clone
+from ..errors import InputError, warn
+from .network import Group, Node
+
+
+def _followed(node: Node) -> tuple[str, ...]:
+    return type(node.block).follows
+
+
+def _leaders(node: Node) -> list[Node]:
+    """The nearest blocks upstream that have all that this one `follows`. No filter or plant is crossed."""
+    leaders, met = [], [node] if _followed(node) else []
+    for each in met:
+        fields = each.block.fields
+        if not _followed(each) and all(name in fields for name in _followed(node)):
+            leaders.append(each)
+        elif each is node or each.block.elementwise or all(field.role != "state" for field in fields.values()):
+            sources = dict.fromkeys(feed.signal.node for name, feed in each.feeds.items() if name in each.inputs)
+            met += [source for source in sources if source not in met]
+    return leaders
+
+
+def follow_leader(node: Node) -> None:
+    for leader in _leaders(node)[:1]:
+        is_paired = bool(leader.others) and leader.repeats == node.repeats
+        if is_paired:  # Each copy follows its own.
+            node.others = [clone(block) for block in node.others or [node.block] * (node.repeats - 1)]
+        for index, block in enumerate(node.blocks):
+            for name in _followed(node):
+                if node.settings.get(name) is None:
+                    setattr(block, name, getattr(leader.blocks[index if is_paired else 0], name))
+
+
+def tell_of_differences(node: Node) -> None:
+    for leader in _leaders(node):
+        for name in _followed(node):
+            own, theirs = getattr(node.block, name), getattr(leader.block, name)
+            if name not in leader.feeds and not np.isclose(own, theirs, rtol=1e-6, atol=0).any():
+                warn(
+                    f"{node.path} has {name} = {own}, but {leader.path}, which feeds it, has {theirs}. "
+                    f"Leave {name} out of {node.path}, and let only one such block feed it; it then follows that block."
+                )
+
+
+def keep_followers_true(node: Node) -> None:
+    """A revision remakes one block at a time. Refuse new values that two blocks share, so that it plans afresh."""
+    planned = node.parent and node.parent.children.get(node.name)
+    if not isinstance(planned, Node) or planned is node:
+        return
+    root = planned.lineage[-1]
+    assert isinstance(root, Group)
+    for other in root.nodes():
+        for name in _followed(other) if other is planned or planned in _leaders(other) else ():
+            if not np.array_equal(*([getattr(block, name) for block in each.blocks] for each in (node, planned))):
+                raise InputError(f"its {name} is shared with another block.", "Plan the diagram again.")
