@@ -3,6 +3,7 @@
 from ..graph import Model, load
 from ..graph.block.part import parts_of
 from ..graph.errors import Problems
+from ..graph.plan.continuous import systems_of
 from ..graph.plan.network import Signal
 from ..graph.plan.planner import Plan
 from ..graph.plan.schedule import Call, Loop, schedule
@@ -40,6 +41,12 @@ def print_plan(plan: Plan) -> None:
     print_table(rows, "  ")
     if updated := [call.node.path for call in order.closing if call.kind == "update"]:
         print(f"It then records, and updates {', '.join(updated)}.")
+    for system in systems_of(plan.root):
+        solver, moved = system.solver, dict.fromkeys(moved.node.path for moved in system.states)
+        within = "" if solver.method == "rk4" else f", to within {solver.tolerance:g},"
+        print(f"Between the rows, the {solver.method} solver{within} integrates {', '.join(moved) or 'nothing'}.")
+        if others := [node.path for node in system.moving if node.path not in moved and not node.is_terminal]:
+            print(f"  At each of its stages it works out {', '.join(others)}. Every other wire is held.")
     for node in nodes:
         for _, model in parts_of(node.copies[0]):
             if isinstance(model, Model):
@@ -55,5 +62,5 @@ def _rows(call: Call, needed: frozenset[Signal], remark: str) -> list[list[str]]
     rate = f"every {node.dt:g} s" if node.every > 1 else ""
     if node.is_terminal and not node.is_inlet:
         return []
-    kind = node.type_name or "input"
+    kind = (node.type_name or "input") + (f" × {node.repeats}" if node.repeats > 1 else "")
     return [[signal.name, str(signal.type), kind, rate, remark] for signal in call.gives if signal in needed]

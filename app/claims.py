@@ -74,7 +74,7 @@ def window_of(metric: Metric) -> str:
 
 def run_case(file: Path, case: str | None, trust: bool = False) -> Outcome:
     diagram = load(file, trust)
-    title = str(diagram.spec.get("title", ""))
+    title = str(diagram.whole.get("title", ""))
     try:
         # Compiled from the first case on, since the later ones share the code.
         simulation = diagram.start(case=case)

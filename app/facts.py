@@ -50,7 +50,7 @@ def elements(group: Group) -> Iterator[Node | Group]:
 
 
 def diagram_parameters(diagram: Diagram, plan: Plan) -> list[Parameter]:
-    written = diagram.spec.get("parameters") or {}
+    written = diagram.whole.get("parameters") or {}
     return [
         Parameter(name, as_written(value), str(described(written[name]).get("about", "")), name in plan.settings)
         for name, value in plan.parameters.items()
@@ -94,7 +94,8 @@ def _in_effect(node: Node, name: str, default: str) -> str:
 
 def files_of(plan: Plan) -> list[Path]:
     """The files that a plan was made from: diagrams, cells, logs and the user's own blocks."""
-    found: list[Path | None] = [plan.root.place.file]
+    found: list[Path | None] = [plan.root.place.file, *(place.file for place in plan.spec.places.values())]
+    found += [place.file for group in plan.root.groups() for _, place in group.wires]
     for element in elements(plan.root):
         found.append(element.place.file)
         if isinstance(element, Node):

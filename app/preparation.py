@@ -68,7 +68,7 @@ def fit_reduced_spm(
 
 def _model_alone(experiment: Diagram, parameters: dict[str, Any]) -> Diagram:
     """The experiment without its DFN, whose voltage does not change, and with these as the model's parameters."""
-    spec = experiment.spec
+    spec = experiment.whole
     model = {**spec["blocks"]["model"], **{name: f"${name}" for name in parameters}, "cathode_c_max": CATHODE_C_MAX}
     return Diagram(
         dt=spec["dt"],

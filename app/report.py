@@ -38,7 +38,7 @@ def _report(diagram: Diagram, result: Result, png: bytes, settings: Sequence[str
     except InputError as error:
         drawing = f"There is no drawing: {error.problems[0].cause}"
     nodes = [element for element in elements(plan.root) if isinstance(element, Node)]
-    case = diagram.spec["cases"][plan.case] if plan.case else None
+    case = diagram.whole["cases"][plan.case] if plan.case else None
     return render(
         "report.html",
         title=plan.title or (diagram.file.name if diagram.file else "A diagram"),

@@ -125,17 +125,17 @@ class ShortDelay(FractionalDelay):
 class TransportDelay(FractionalDelay, Switching):
     """Keeps the input at both ends of each step, so that a staircase stays one, and a smooth signal stays smooth."""
 
-    ends: Annotated[Vector, "same"] = state()
+    finals: Annotated[Vector, "same"] = state()
     at_end: Same = scratch()
 
     def setup(self) -> None:
         super().setup()
         if len(self.line) < 2:
             raise InputError(f"it is shorter than the step of {self.dt:g} s.", "Under a solver, shorten dt to match.")
-        self.ends, self.order_of_ends = self.line, type(self.order)()
+        self.finals, self.order_of_finals = self.line, type(self.order)()
 
     def straighten(self) -> None:
-        self.order, self.order_of_ends = Shifting(), Shifting()
+        self.order, self.order_of_finals = Shifting(), Shifting()
 
     def is_continuous(self) -> bool:
         return True
@@ -152,7 +152,7 @@ class TransportDelay(FractionalDelay, Switching):
     def y(self) -> Same:
         handover = self.row_time() + self.fraction * self.dt
         newer = 1 if self.instant() >= handover else 0
-        start, end = self.order.last(self.line, newer), self.order_of_ends.last(self.ends, newer)
+        start, end = self.order.last(self.line, newer), self.order_of_finals.last(self.finals, newer)
         return start + (end - start) * ((self.time - handover) / self.dt + 1 - newer)
 
     @stage("ending")
@@ -161,7 +161,7 @@ class TransportDelay(FractionalDelay, Switching):
 
     def update(self, u: Same) -> None:
         self.order.push(self.line, u)
-        self.order_of_ends.push(self.ends, self.at_end)
+        self.order_of_finals.push(self.finals, self.at_end)
 
 
 class Summing(Shifting):

@@ -10,6 +10,7 @@ from .disk import replacing, write_text
 from .engine import simulation
 from .engine.simulation import Engine, Progress
 from .errors import InputError, Interrupted, RunError
+from .files.bases import with_base
 from .files.data import Entries, place_of
 from .files.spec import FORMAT, KEYS, Spec, check_name, find_diagram, read_spec
 from .files.writer import to_yaml
@@ -55,8 +56,13 @@ class Diagram:
         return place_of(self.spec).file
 
     @property
+    def whole(self) -> Spec:
+        """Its data together with that of the diagram that it is `based_on`."""
+        return with_base(self.spec)
+
+    @property
     def cases(self) -> list[str]:
-        cases = self.spec.get("cases")
+        cases = self.whole.get("cases")
         return list(cases) if isinstance(cases, Mapping) else []
 
     def add(self, name: str, type: Any, /, **settings: Any) -> Self:

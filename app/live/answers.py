@@ -29,7 +29,7 @@ _one_layout_at_a_time = threading.Lock()  # Graphviz keeps global state.
 def state(session: Session) -> dict[str, Any]:
     with session.changed:
         plan, diagram, case = session.plan, session.diagram, session.wishes.case
-        about_case = (diagram.spec["cases"][case] or {}) if diagram and case in diagram.cases else {}
+        about_case = (diagram.whole["cases"][case] or {}) if diagram and case in diagram.cases else {}
         return {
             "version": session.version,
             "planVersion": session.plan_version,

@@ -78,8 +78,8 @@ class Control:
 
 def controls_of(diagram: Diagram, plan: Plan) -> dict[str, Control]:
     """The controls, standing at the values of `plan`."""
-    written = diagram.spec.get("parameters") or {}
-    scope, counts = Scope(written), set(_counts(diagram.spec, _whole_keys(plan)))
+    written = diagram.whole.get("parameters") or {}
+    scope, counts = Scope(written), set(_counts(diagram.whole, _whole_keys(plan)))
     return {
         name: _control(name, value, described(written[name]), scope, name in counts)
         for name, value in plan.parameters.items()

@@ -210,7 +210,7 @@ class Session:
         if self.diagram and self._loaded == (self._stamps, self.wishes.case):
             return self.diagram
         diagram = load(self.file, self.trust)
-        self._watch_files(list(named_files(diagram.spec)))
+        self._watch_files(list(named_files(diagram.whole)))
         case = self.wishes.case
         with self.changed:
             if self.diagram and case in self.diagram.cases and case not in diagram.cases:

@@ -71,15 +71,15 @@ def read_estimate(
             given = {**model.tuning.get(full, {}), **read_options(entry or {}, ESTIMATE_KEYS, "an estimate")}
             start = _numbers(given.get("start", variable.start), variable.unit, variable.start, "start")
             defaults: dict[str, Any] = {"std": 0.0, "drift": 0.0, "lower": variable.lower, "upper": variable.upper}
-            if full in model.knobs and "std" not in given:
+            if full not in model.states and "std" not in given:
                 defaults["std"] = 0.1 * np.abs(start)
             std, drift, lower, upper = (_numbers(given.get(k, v), variable.unit, start, k) for k, v in defaults.items())
             if not ((lower <= start) & (start <= upper) & np.isfinite(start)).all():
                 cause = f"it starts at {start[0]:g}, outside its bounds of {lower[0]:g} and {upper[0]:g}."
                 raise InputError(cause, "Change start, lower or upper.")
-            is_wanted = name in estimate and "std" not in given and (full in model.knobs or not given)
+            is_wanted = name in estimate and "std" not in given and (full not in model.states or not given)
             if is_wanted and not has_matrices and not (std + drift).all():
-                why = "it starts at 0 and has no std" if full in model.knobs else "it has no std"
+                why = "it starts at 0 and has no std" if full not in model.states else "it has no std"
                 raise InputError(f"{why}, so the filter would never move it.", f"Write {name}: {{std: ...}}.")
         columns.append((start, std, drift, lower, upper))
     return Tuning(*(np.concatenate(column) for column in zip(*columns, strict=True)))

@@ -4,6 +4,7 @@ about: >
   Which current draws the most power from a cell? The loop knows nothing of the cell: it shakes the current, and
   walks the way in which the power rises. At 30 s the resistance grows, and the peak moves from 18 A to 12 A.
 dt: 0.01 s
+solver: sampled
 duration: 60 s
 
 parameters:

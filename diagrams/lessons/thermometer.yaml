@@ -4,6 +4,7 @@ about: >
   A cell's resistance falls as it warms, so current and voltage can stand in for a thermometer. The filter's model
   is a small diagram: a circuit, the heat that it makes, and a thermal mass. Try smaller pulses, or an aged cell.
 dt: 2 s
+solver: sampled
 duration: 30 min
 
 parameters:

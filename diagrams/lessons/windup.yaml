@@ -4,6 +4,7 @@ about: >
   A PI controller warms a cold cell by 25 K, with a heater of limited power. Why does it overshoot so far?
   Change anti_windup to clamp, or give the heater more power.
 dt: 0.5 s
+solver: sampled
 duration: 20 min
 
 parameters:

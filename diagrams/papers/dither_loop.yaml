@@ -8,6 +8,7 @@ about: >
   The loop is built from simple blocks, and again as one ExtremumSeeking block. The paper prints the
   gain with a plus, which walks uphill: see the case `printed_sign`.
 dt: 0.01 s
+solver: sampled
 duration: $duration
 
 parameters:

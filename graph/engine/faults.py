@@ -19,7 +19,8 @@ from .source import Mark, Program
 def describe(error: Exception, mark: Mark, time: float, program: Any) -> Problem:
     when = f"at t = {time:.10g} s"
     if mark.system:
-        return _unsolved(mark.system, getattr(program, mark.solver))
+        solver, lane = getattr(program, mark.solver), program.branch if mark.system.lanes > 1 else 0
+        return _unsolved(mark.system, solver[lane] if mark.system.lanes > 1 else solver, lane)
     if mark.node and mark.node.repeats > 1:
         when += f" in copy {program.copy}"
     if mark.loop:
@@ -67,9 +68,9 @@ def _out_of_range(node: Node, name: str, value: float, when: str) -> Problem:
     return Problem(cause, f"It must be {' and '.join(limits)}. A Saturation on the wire can keep it so.", feed.place)
 
 
-def _unsolved(system: System, solver: Any) -> Problem:
+def _unsolved(system: System, solver: Any, lane: int) -> Problem:
     method, tolerance = system.solver.method, system.solver.tolerance
-    name, node = system.state_at(solver.worst)
+    name, node = system.state_at(solver.worst, lane)
     when = f"at t = {solver.start + solver.elapsed:.10g} s"
     state = f"{name} (now {solver.x[solver.worst]:.6g})"
     if solver.failure == NOT_FINITE:

@@ -17,6 +17,7 @@ from ..block.settings import read_array
 from ..block.variables import Slot, Variable
 from ..errors import InputError, Interrupted, Place, Problem, RunError, located, suggest
 from ..plan.connect import find_signal
+from ..plan.continuous import System
 from ..plan.network import Feed, Signal
 from ..plan.planner import Plan
 from ..plan.revise import Revision
@@ -240,15 +241,20 @@ class Simulation:
     def rates(self) -> dict[str, Vector]:
         """How fast each continuous state changed at the start of the last step, once `stand_still` has been called."""
         return {
-            f"{moved.node.path}.{moved.name}": getattr(self._machine.root, solver).rates[moved.span].copy()
-            for system, solver in self._assembly.solvers
+            f"{moved.node.path}.{moved.name}": np.concatenate([solver.rates[moved.span] for solver in solvers])
+            for system, solvers in self._solvers()
             for moved in system.states
         }
 
     def stand_still(self) -> None:
         """From now on, have the solvers work out the rates at each row, and move nothing."""
-        for _, solver in self._assembly.solvers:
-            getattr(self._machine.root, solver).stands_still = True
+        for solver in (solver for _, solvers in self._solvers() for solver in solvers):
+            solver.stands_still = True
+
+    def _solvers(self) -> Iterator[tuple[System, list[Any]]]:
+        for system, name in self._assembly.solvers:
+            found = getattr(self._machine.root, name)
+            yield system, found if system.lanes > 1 else [found]
 
     def nudge(self, signal: Signal, amount: Vector) -> None:
         """From now on, add this to a wire. The plan must list it as nudged."""

@@ -27,7 +27,7 @@ from .solvers.time import SolverFailed
 
 _RESERVED = (
     "at k time dt finished pause run load observe report advance evaluate_loop fields shared source blocks purpose"
-    " stray unsolved astray lane copy find_rates find_jump apply_resets"
+    " stray unsolved astray lane branch copy find_rates find_jump apply_resets"
 )
 _GUARDS = (guards.finite, guards.real, guards.require_none, guards.require_room, guards.require_size)
 _NAMESPACE = {thing.__name__: thing for thing in (*_GUARDS, LoopFailed, SolverFailed, OutOfRange)} | {"nan": np.nan}
@@ -108,6 +108,8 @@ class Writer:
         """For each method that a solver calls with its own number, the method that serves each number."""
         self.repeats = 1
         """How many copies the `c` of the present lines counts through."""
+        self.branches = 1
+        """The lanes of the system whose lines these are. Those of a loop lie within them."""
         self.wires: dict[Signal, str] = {}
         self.moving: dict[Signal, str] = {}
         self.nodes = {node.path: node for node in root.nodes() if not node.is_terminal}
@@ -191,11 +193,12 @@ class Writer:
 
     @contextmanager
     def each_copy(self, repeats: int, lanes: int = 1) -> Iterator[None]:
-        """Count through the copies as `c`. In a loop of several `lanes`, only those of the present lane."""
+        """Count through the copies as `c`. Where they fall into lanes, only through those of the present lane."""
+        lanes, lane = (lanes, "self.lane") if lanes > 1 else (self.branches, "self.branch")
         each, outer, self.repeats = repeats // lanes, self.repeats, repeats
-        span = f"self.lane * {each}, (self.lane + 1) * {each}" if lanes > 1 else repeats
         if lanes > 1 and each == 1:
-            self.line("c = self.lane")
+            self.line(f"c = {lane}")
+        span = f"{lane} * {each}, ({lane} + 1) * {each}" if lanes > 1 else repeats
         with self.inside(f"for c in range({span}):" if each > 1 else ""):
             yield
         self.repeats = outer

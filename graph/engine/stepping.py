@@ -1,8 +1,10 @@
 """Writing the end of a step: the solvers, the updates and the resets."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from ..block.base import Switching
+from ..block.part import clone
 from ..block.stages import stages_of_kind
 from ..block.variables import state_slots
 from ..plan.continuous import Moved, System, systems_of
@@ -26,13 +28,14 @@ class StepWriter(CallWriter):
     def closing(self, order: Schedule) -> Iterator[None]:
         """The solvers and the updates all start from the row. A solver overrules an update, and a reset both."""
         for system in self.systems:
-            with self.inside(self._if_ticks(system)):
+            with self._each_lane(system):
                 self._solve(system)
             yield
         yield from self.updates(order)
         for system, solver in self.solvers:
-            with self.inside(self._if_ticks(system) if system.states else ""):
-                self._each_state(system.states, f"{{place}} = self.{solver}.x[{{at}}]")
+            if system.states:
+                with self._each_lane(system):
+                    self._each_state(system.states, f"{{place}} = {_own(system, solver)}.x[{{at}}]")
             yield
         solved = {moved.node for system in self.systems for moved in system.states}
         for node in self.nodes.values():
@@ -45,12 +48,23 @@ class StepWriter(CallWriter):
                         self.reset(node)
                 yield
 
-    def _if_ticks(self, system: System) -> str:
-        return f"if {self.ticks(system.solver.every)}:" if system.solver.every > 1 else ""
+    @contextmanager
+    def _each_lane(self, system: System) -> Iterator[None]:
+        with (
+            self.inside(f"if {self.ticks(system.solver.every)}:" if system.solver.every > 1 else ""),
+            self.inside(f"for branch in range({system.lanes}):" if system.lanes > 1 else ""),
+        ):
+            if system.lanes > 1:
+                self.attributes["branch"] = 0
+                self.line("self.branch = branch")
+            self.branches = system.lanes
+            yield
+            self.branches = 1
 
     def _position(self, moved: Moved, element: str = "0") -> str:
         """Where an element of the present block's state lies in the solver's vector."""
-        block = self.number_of_block(moved.node) if moved.node.is_listed else ""
+        block = self.number_of_block(moved.node) if moved.blocks > 1 else ""
+        block = f"({block}) % {moved.blocks}" if block and self.branches > 1 else block
         terms = [moved.offset, f"({block}) * {moved.slot.size}" if block and moved.slot.size > 1 else block, element]
         return " + ".join(str(term) for term in terms if term not in ("", "0", 0)) or "0"
 
@@ -70,8 +84,9 @@ class StepWriter(CallWriter):
         solver, states = system.solver, system.states
         has_resets = any(moved.node.controlled_by("reset") for moved in states)
         part = TimeSolver(len(self.solvers), solver.method, solver.tolerance, system.size, has_resets, self.guarded)
-        self.solvers.append((system, name := self.attribute(solver.method, part)))
-        own, dt = f"self.{name}", self.attribute(f"{name}_dt", solver.dt)
+        name = self.attribute(solver.method, [clone(part) for _ in range(system.lanes)] if system.lanes > 1 else part)
+        self.solvers.append((system, name))
+        own, dt = _own(system, name), self.attribute(f"{name}_dt", solver.dt)
         for call in system.order.closing:
             self.check_ranges(call)
         self._each_state(states, f"{own}.x[{{at}}] = {own}.first[{{at}}] = {{place}}")
@@ -80,8 +95,10 @@ class StepWriter(CallWriter):
                 self._each_state([moved] if limit else [], f"{own}.{side}[{{at}}] = {{block}}.{limit}")
 
         self.moving, self.is_trial = dict.fromkeys(system.order.signals, ""), True
-        for feed in (Feed(signal) for signal in sorted(self.moving, key=lambda s: s.name) if producer(signal).enables):
-            self.each(feed.share_size, 0, lambda _, f=feed: f"{self.element(f)} = {self.element(f, held=True)}")
+        for signal in sorted((s for s in self.moving if producer(s).enables), key=lambda signal: signal.name):
+            feed = Feed(signal, shares=signal.node.repeats)
+            with self.each_copy(feed.shares):  # A block that is disabled holds what it has in the row.
+                self.each(feed.share_size, 0, lambda _, f=feed: f"{self.element(f)} = {self.element(f, held=True)}")
         self._write_rates(system, own)
         self._write_jump(system, own)
         self._write_resets(system, own)
@@ -163,6 +180,10 @@ class StepWriter(CallWriter):
                         self.reset(node)
                         for moved in states:
                             self._each_number(moved, f"{own}.x[{{at}}] = {{place}}")
+
+
+def _own(system: System, solver: str) -> str:
+    return f"self.{solver}[self.branch]" if system.lanes > 1 else f"self.{solver}"
 
 
 def _switches(system: System) -> list[Node]:

@@ -28,7 +28,7 @@ def caution(root: Group) -> None:
 def _tell_of_sampled_loop(root: Group) -> None:
     """A loop of integrators is forward Euler, and an undamped one grows. The user may not have meant that."""
     nodes = [node for node in root.nodes() if node.may_be_solved and not node.solver]
-    nodes = {node for node in nodes if node.is_memoryless or node.block.is_continuous()}
+    nodes = {node for node in nodes if node.is_memoryless or node.is_continuous}
     wires = nx.DiGraph((feed.signal.node, node) for node in nodes for feed in node.feeds.values())
     wires = wires.subgraph(nodes)
     looped = [part for part in nx.strongly_connected_components(wires) if len(part) > 1]

@@ -1,5 +1,6 @@
 """The blocks that each solver moves, and the work that it repeats at every stage within a step."""
 
+import math
 from dataclasses import dataclass
 
 from ..block.stages import Stage, reads, stages, stages_of_kind
@@ -20,6 +21,8 @@ class Moved:
     stage: Stage
     slot: Slot
     offset: int
+    blocks: int
+    """How many of the node's blocks one solver has."""
 
     @property
     def name(self) -> str:
@@ -27,7 +30,7 @@ class Moved:
 
     @property
     def span(self) -> slice:
-        return slice(self.offset, self.offset + self.slot.size * len(self.node.copies))
+        return slice(self.offset, self.offset + self.slot.size * self.blocks)
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,17 @@ class System:
     moving: list[Node]
     """The blocks whose outputs change within a step. Every other wire holds the value that it has in the row."""
     order: Schedule
+    lanes: int
+    """Copies that do not meet within a step each have a solver of their own."""
 
     @property
     def size(self) -> int:
         return self.states[-1].span.stop if self.states else 0
 
-    def state_at(self, position: int) -> tuple[str, Node]:
+    def state_at(self, position: int, lane: int) -> tuple[str, Node]:
         moved = next(moved for moved in self.states if position < moved.span.stop)
-        index = f"[{position - moved.offset}]" if moved.span.stop - moved.offset > 1 else ""
+        size = moved.span.stop - moved.offset
+        index = f"[{lane * size + position - moved.offset}]" if size * self.lanes > 1 else ""
         return f"{moved.node.path}.{moved.name}{index}", moved.node
 
 
@@ -62,18 +68,23 @@ def systems_of(root: Group) -> list[System]:
 
 def _system(solver: Solver, nodes: list[Node]) -> System:
     flowing, moving = [node for node in nodes if node.flows], _moving(nodes)
+    calls = [call for node in flowing for call in calls_of(node, ("update",)) if call.kind != "update"]
+    resets = [feed for node in flowing for feed in node.controlled_by("reset") if feed.signal.node in moving]
+    order = in_order(calls, (feed.signal for feed in resets), moving)
+    calls = [*_calls_in(order), *order.closing]
+    wires = [*resets, *(feed for call in calls for feed in call.operands if feed.signal.node in moving)]
+    lanes = math.gcd(*(call.node.repeats for call in calls), *(feed.shares for feed in wires))
     states: list[Moved] = []
     for node in flowing:
         for stage in stages_of_kind(type(node.block), "derivative"):
             if any(moved.node is node and moved.name == stage.moves for moved in states):
                 raise InputError(f"{node.path} has two derivatives of {stage.moves}.", "Keep one.", node.place)
             if (slot := state_slots(node.copies[0])[stage.moves]).size:
-                states.append(Moved(node, stage, slot, states[-1].span.stop if states else 0))
-    calls = [call for node in flowing for call in calls_of(node, ("update",)) if call.kind != "update"]
-    resets = [feed.signal for node in flowing for feed in node.controlled_by("reset") if feed.signal.node in moving]
-    order = in_order(calls, resets, moving)
-    called = {call.node for call in (*_calls_in(order), *order.closing)}
-    system = System(solver, states, [node for node in nodes if node in called], order)
+                states.append(
+                    Moved(node, stage, slot, states[-1].span.stop if states else 0, len(node.copies) // lanes)
+                )
+    called = {call.node for call in calls}
+    system = System(solver, states, [node for node in nodes if node in called], order, lanes)
     if solver.method == "stiff" and system.size > MAX_STIFF_STATES:
         cause = f"the stiff solver would have {system.size:,} states, and the most is {MAX_STIFF_STATES:,}."
         raise InputError(cause, "Use solver: adaptive, or give each subsystem a solver of its own.", solver.place)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..block.part import annotations
 from ..block.settings import read_whole, shown
 from ..errors import InputError, located
 from ..files.axes import read_axis
@@ -41,6 +42,8 @@ def read_copies(entry: Entries, own: Collection[str], path: str, seed: int) -> t
     values = Entries(entry.place)
     for key, written in each.items():
         with located(place_of(each, key), f"{path}.each.{key}"):
+            if key in ("type", "dt", *COPY_KEYS) and key not in own:
+                raise InputError(f"each cannot change {key}.", "Write the blocks out one by one.")
             if written is not None:
                 values.put(key, _values(written, count, f"{path}.{key}", seed), place_of(each, key))
     return rest, count, values
@@ -75,7 +78,9 @@ def join(instances: list[Node | Group], count: int) -> None:
     first, everyones = instances[0], [nodes_in(instance) for instance in instances]
     forms = [_form(instance, nodes) for instance, nodes in zip(instances, everyones, strict=True)]
     if not all(same(form, forms[0]) for form in forms[1:]):
-        raise InputError("its copies differ in more than their values.", "Let each: change numbers only.")
+        raise InputError(
+            "its copies differ in more than their values.", "Let each: change numbers only, and keep their units."
+        )
     for nodes in zip(*everyones, strict=True):
         node = nodes[0]
         if not node.is_terminal and (node.others or any(other is not node for other in nodes)):
@@ -89,10 +94,13 @@ def join(instances: list[Node | Group], count: int) -> None:
 
 def _form(instance: Node | Group, nodes: list[Node]) -> list[Any]:
     groups = instance.groups() if isinstance(instance, Group) else []
-    of_blocks = [
-        [node.path, type(node.block), node.dt, node.repeats, node.stated_units, node.guesses] for node in nodes
-    ]
-    return [of_blocks, [[group.outline, group.solver and group.solver.tolerance] for group in groups]]
+    return [[_form_of_block(node) for node in nodes], [[g.outline, g.solver and g.solver.tolerance] for g in groups]]
+
+
+def _form_of_block(node: Node) -> list[Any]:
+    shapes = [np.shape(getattr(node.block, name)) for name in node.block.written if node.block.elementwise]
+    units = [node.block.unit_of(name) for name in node.block.written if annotations(type(node.block))[name].same]
+    return [node.path, type(node.block), shapes, units, node.dt, node.repeats, node.stated_units, node.guesses]
 
 
 def _repeats_in_common(one: Element, other: Element) -> int:

@@ -126,10 +126,14 @@ class Node(Element):
         return self.width * self.repeats > 1
 
     @property
+    def is_continuous(self) -> bool:
+        return type(self.block).is_continuous(self.block)
+
+    @property
     def flows(self) -> bool:
         """Whether a solver moves it between the rows."""
         cls = type(self.block)
-        if not (stages_of_kind(cls, "derivative", "ending") and self.block.is_continuous()):
+        if not (stages_of_kind(cls, "derivative", "ending") and self.is_continuous):
             return False
         return self.solver is not None or "update" not in stages(cls)
 

@@ -98,7 +98,8 @@ def make_plan(
 def open_diagram(written: Spec, settings: Mapping[str, Any], case: str | None, context: Context) -> Plan:
     """The start of a plan: its settings applied, and its blocks made but not yet wired."""
     problems = context.problems
-    spec, given = apply_case(check_outline(with_base(written), problems), case)
+    written = with_base(written)
+    spec, given = apply_case(check_outline(written, problems), case)
     for key, value in settings.items():
         given.pop(key, None)  # So that it is applied after all that the case sets.
         given.put(str(key), value, Place(label=f"set {key}"))

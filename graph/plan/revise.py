@@ -110,7 +110,7 @@ def _take_place(old: Node, new: Node) -> None:
             node.every,
             node.repeats,
             node.may_be_solved,
-            node.block.is_continuous(),
+            node.is_continuous,
             node.stated_units,
             guesses,
         ]

@@ -11,9 +11,11 @@ import numpy as np
 from ..block.part import parts_of
 from ..block.ports import Vector
 from ..block.settings import read_number
+from ..block.stages import stages_of_kind
 from ..block.units import parse_unit
 from ..engine.simulation import Engine, Simulation
 from ..errors import InputError, Place, RunError
+from ..plan.cautions import upstream
 from ..plan.connect import find_signal
 from ..plan.isolate import find_element, isolate, outputs_of
 from ..plan.network import Feed, Node, Signal
@@ -47,7 +49,8 @@ def linearize(
     An input is one of the diagram's own, any signal (the input is then added to that wire), or a live
     parameter. Both default to the diagram's own ports; `given` has the values of its inputs, else 0.
     With `block`, that block or subsystem is taken alone, with every wire into it cut.
-    With several rates, the model's step is the least common one.
+    With several rates, the model's step is the least common one. Under a solver, the model is in continuous time
+    and its dt is 0, unless a sampled block or a delay takes part.
     """
     job = Job(diagram.spec, diagram.trust, case, as_settings(set))
     inputs, outputs = ([names] if isinstance(names, str) else list(names or []) for names in (inputs, outputs))
@@ -159,11 +162,27 @@ def _run_until(plan: Plan, at: Any, given: Mapping[str, Any], engine: Engine) ->
 
 
 def _upstream(feeds: Iterable[Feed]) -> list[Node]:
-    nodes = list(dict.fromkeys(feed.signal.node for feed in feeds))
-    for node in nodes:  # The list grows as it is read.
-        wires = [*node.feeds.values(), *node.controlled_by("enable"), *node.controlled_by("reset")]
-        nodes += [source for source in dict.fromkeys(feed.signal.node for feed in wires) if source not in nodes]
-    return sorted(nodes, key=lambda node: node.path)
+    return sorted({node for feed in feeds for node in upstream(feed.signal.node)}, key=lambda node: node.path)
+
+
+def _owner(parameter: str, nodes: list[Node]) -> Node | None:
+    return next((node for node in reversed(nodes) if parameter.startswith(f"{node.path}.")), None)
+
+
+def _is_continuous(nodes: list[Node], entries: list[Node]) -> bool:
+    """Whether solvers alone carry a change from these `entries`, or from a continuous state, to the outputs."""
+    solved = {node for node in nodes if node.flows and node.solver}
+    sources = {node: set(upstream(node)) for node in nodes} if solved else {}
+    for node, theirs in sources.items():
+        moved = {stage.moves for stage in stages_of_kind(type(node.block), "derivative")} if node in solved else ()
+        remembers = any(name not in moved and not state.counts for name, state in node.states().items())
+        samples = (
+            not node.solver and not node.is_terminal and theirs & solved and any(node in sources[n] for n in solved)
+        )
+        if samples or (remembers and (theirs - {node}) & {*solved, *entries}):
+            log.info("%s is sampled, so the linear model is in discrete time.", node.path)
+            return False
+    return bool(solved)
 
 
 def _elements(sizes: Mapping[str, int]) -> list[str]:
@@ -174,11 +193,15 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
     """An input with no feed is a live parameter."""
     nodes = _upstream(outputs.values())
     _smooth(simulation, nodes)
+    entries = [feed.signal.node if feed else _owner(name, nodes) for name, feed in inputs.items()]
+    if is_continuous := _is_continuous(nodes, list(filter(None, entries))):
+        simulation.stand_still()
     period, start = _period(simulation.plan), simulation.snapshot()
     start = replace(start, rows=start.rows[:0])
-    variables = {f"{n.path}.{name}": v for n in nodes for name, v in n.states().items()}
+    variables = {f"{n.path}.{name}": v for n in nodes if n.flows or not is_continuous for name, v in n.states().items()}
     states = {name: variable.size for name, variable in variables.items() if not variable.counts}
     unstarted = [name for name in variables if name not in states and not np.any(simulation[name])]
+    unstarted = [name for name in unstarted if not is_continuous or name.endswith(".started")]
     if simulation.k == 0 and unstarted:
         path = unstarted[0].rpartition(".")[0]
         log.warning("%s treats its first step differently from the rest. Linearise at a later time.", path)
@@ -188,14 +211,15 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
         return np.concatenate([np.zeros(0), *(np.ravel(simulation[name]) for name in names)])
 
     def step(name: str = "", element: int = 0, change: float = 0.0) -> Vector:
-        """The next state and the present outputs, with one number changed."""
+        """The next state, or else its rate, and the present outputs, with one number changed."""
         simulation.restore(start)
         if feed := inputs.get(name):
             simulation.nudge(feed.signal, change * (np.arange(feed.signal.type.count) == element + (feed.index or 0)))
         elif name:
             simulation.set(name, read([name]) + change * (np.arange(simulation.variables[name].size) == element))
         rows = [simulation.step() for _ in range(period)]
-        return np.concatenate([read(states), *(_read_row(rows[0], feed) for feed in outputs.values())])
+        moved = [simulation.rates()[state] for state in states] if is_continuous else [read(states)]
+        return np.concatenate([*moved, *(_read_row(rows[0], feed) for feed in outputs.values())])
 
     centre, columns = step(), []
     levels = {name: np.ravel(simulation.wire(feed)) for name, feed in inputs.items() if feed}
@@ -215,7 +239,8 @@ def _differentiate(simulation: Simulation, inputs: dict[str, Feed | None], outpu
         log.warning("nothing answers to a small change of %s here, as past a limit or a relay.", " or ".join(inputs))
     elif not whole[n:].any():
         log.warning("no small change shows in %s here, as past a limit or a relay.", " or ".join(outputs))
-    return LinearModel(whole[:n, :n], whole[:n, n:], whole[n:, :n], whole[n:, n:], period * simulation.plan.dt, *names)
+    dt = 0.0 if is_continuous else period * simulation.plan.dt
+    return LinearModel(whole[:n, :n], whole[:n, n:], whole[n:, :n], whole[n:, n:], dt, *names)
 
 
 def _slopes(respond: Callable[[float], Vector], centre: Vector, level: float) -> Vector:

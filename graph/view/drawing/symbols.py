@@ -99,7 +99,12 @@ def terminal_symbol(name: str, is_inlet: bool, is_wall: bool) -> Symbol:
 
 
 def _rate(element: Node | Group) -> list[str]:
-    return [f"every {element.dt:g} s"] if element.parent and element.dt != element.parent.dt else []
+    """What sets it apart from the diagram around it: its step, its solver, and how many of it there are."""
+    if not (parent := element.parent):
+        return []
+    remarks = [f"every {element.dt:g} s"] if element.dt != parent.dt else []
+    remarks += [element.solver.method] if element.solver and element.solver is not parent.solver else []
+    return remarks + ([f"× {element.repeats // parent.repeats}"] if element.repeats > parent.repeats else [])
 
 
 def _hidden_name(element: Node | Group) -> list[str]:
