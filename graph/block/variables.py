@@ -55,12 +55,13 @@ class Variable:
 
     def element(self, index: tuple[int, ...]) -> "Variable | None":
         """One number of a vector or a matrix, if it has that one."""
-        shape = (len(self.slots),) if len(self.slots) > 1 else self.slots[0].shape
+        first = self.slots[0]
+        shape = (len(self.slots),) if len(self.slots) > 1 else first.shape
         if len(index) != len(shape) or any(i >= n for i, n in zip(index, shape, strict=True)):
             return None
         if len(self.slots) > 1 and self.size > len(self.slots):
             return None
-        slot = self.slots[index[0]] if len(self.slots) > 1 else Slot((*self.slots[0].path, *index))
+        slot = self.slots[index[0]] if len(self.slots) > 1 else Slot((*first.path, *index))
         return replace(self, slots=(slot,), start=self.start.reshape(shape)[index].reshape(1))
 
     def assign(self, owner: Any, values: Sequence[float] | Vector) -> None:
@@ -110,8 +111,8 @@ def knobs(block: Block, common: Unit | None = None) -> dict[str, Variable]:
                 for suffix, (inner, unit) in item.knobs(annotation.unit()).items():
                     found[label + suffix] = _variable(block, (*path, *inner), unit, *field.bounds)
             elif annotation.type is float and item is not None and is_live(type(block), name):
-                found[label] = _variable(block, path, annotation.unit(common), *field.bounds)
-                found[label] = replace(found[label], gives_way=True) if field.live and np.ndim(item) else found[label]
+                knob = _variable(block, path, annotation.unit(common), *field.bounds)
+                found[label] = replace(knob, gives_way=True) if field.live and annotation.dimensions else knob
     return found
 
 

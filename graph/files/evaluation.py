@@ -77,7 +77,7 @@ def _numbers(expression: Expression, arrays: list[np.ndarray], place: Place) -> 
 def _check_value(expression: Expression, numbers: np.ndarray, given: list[np.ndarray]) -> None:
     if np.isnan(numbers).any():
         raise expression.refusal("has no value.", "Look for the root or logarithm of a negative number, or 0/0.")
-    literals = [node.value for node in ast.walk(expression.tree) if isinstance(node, ast.Constant)]
+    literals = np.array([node.value for node in ast.walk(expression.tree) if isinstance(node, ast.Constant)])
     # 1 / rate is a fair way to say "never" when the rate is 0.
     if np.isinf(numbers).any() and not any(np.isin(np.abs(x), (0, math.inf)).any() for x in (*given, literals)):
         raise expression.refusal("is too large for a number.", "The most is about 1e308. For infinity, write .inf.")

@@ -55,5 +55,6 @@ def keep_followers_true(node: Node) -> None:
     assert isinstance(root, Group)
     for other in root.nodes():
         for name in _followed(other) if other is planned or planned in _leaders(other) else ():
-            if not np.array_equal(*([getattr(block, name) for block in each.blocks] for each in (node, planned))):
+            new, old = ([getattr(block, name) for block in each.blocks] for each in (node, planned))
+            if not np.array_equal(new, old):
                 raise InputError(f"its {name} is shared with another block.", "Plan the diagram again.")

@@ -65,8 +65,8 @@ def _of_block(node: Node) -> dict[str, Parameter]:
         for name, knob in node.knobs_of_one().items()
         if knob.size == 1 and not knob.gives_way and not node.others and node.width == 1
     }
-    for name, field in {} if node.others else node.block.fields.items():
-        if field.role == "param" and isinstance(value := getattr(node.block, name), float):
+    for name, field in node.block.fields.items():
+        if field.role == "param" and not node.others and isinstance(value := getattr(node.block, name), float):
             # As `set` reads a bare number: in the parameter's own unit, or else in the one that it is written in.
             if unit := node.block.unit_of(name):
                 value = node.block.written[name][0].to(unit)

@@ -26,7 +26,7 @@ def _decoupling() -> tuple[np.ndarray, np.ndarray]:
     inverse = NODES[:, None] ** (powers - 1) @ np.linalg.inv(NODES[:, None] ** powers / powers)
     values, vectors = np.linalg.eig(inverse)
     vectors = vectors / vectors[2]
-    real, pair = vectors[:, np.argmin(abs(values.imag))], vectors[:, np.argmax(values.imag)]
+    real, pair = vectors[:, np.argmin(abs(np.imag(values)))], vectors[:, np.argmax(np.imag(values))]
     T = np.column_stack([real.real, pair.real, pair.imag])
     return T, np.linalg.solve(T, inverse @ T)
 
