@@ -39,8 +39,8 @@ def test_any_word_can_be_a_name():
 
 @pytest.mark.parametrize(
     "text",
-    ["__import__('os')", "x.real", "x[x]", "x[0:1]", "open(x)", "(x, x)", "[x]", "x; x", "2x", "sin(x, x)", "sin(x=1)", "sin(*x)",
-     "x := 1", "", "x # y", "...", "x is x", "(" * 500 + "x" + ")" * 500, "-" * 4000 + "x"],
+    ["__import__('os')", "x.real", "x[x]", "x[0:1]", "open(x)", "(x, x)", "[x]", "x; x", "2x", "sin(x, x)",
+     "sin(x=1)", "sin(*x)", "x := 1", "", "x # y", "...", "x is x", "(" * 500 + "x" + ")" * 500, "-" * 4000 + "x"],
 )  # fmt: skip
 def test_only_arithmetic_is_let_through(text):
     with pytest.raises(InputError):
