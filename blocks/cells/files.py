@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Container, Iterable, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from os.path import isfile
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ KEYS = ["format", "title", "about", "kind", "based_on", "parameters"]
 KINDS = {"circuit": "Circuit", "electrochemical": "SPM or DFN"}
 
 
+@cache
 def bundled_cells() -> dict[str, Path]:
     return {path.stem: path for path in sorted((bundled_folder() / "cells").glob("*.yaml"))}
 

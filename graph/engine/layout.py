@@ -18,6 +18,7 @@ from ..block.stages import stages
 from .fingerprint import digest, digest_of_engine, digest_of_functions, digest_of_value
 from .source import Program
 
+_WHOLE = (int, np.integer, np.bool_)
 _NUMBERS = {float: "float64", int: "int64", bool: "bool"}
 
 
@@ -117,9 +118,8 @@ def _member(part: Part, name: str, value: Any, offset: int, names: frozenset[str
         kind = note.type if note and note.type in _NUMBERS else type(np.asarray(value).item())
         return Member("number", offset, 1, _NUMBERS[kind]) if kind in _NUMBERS else None
     if prototypes := _prototypes(part, name, value):
-        layouts = {layout_of(item, names, code) if isinstance(item, Part) else None for item in prototypes}
-        layout = layouts.pop()
-        if layouts or layout is None:
+        layout = layout_of(prototypes[0], names, code)
+        if not all(_fits(item, layout) for item in prototypes[1:]):
             return None
         if isinstance(value, Part):
             return Member("part", offset, layout.words, layout=layout)
@@ -131,3 +131,24 @@ def _member(part: Part, name: str, value: Any, offset: int, names: frozenset[str
             return Member("table", offset, 1 + value.ndim, value.dtype.name, (0,) * value.ndim)
         return Member("array", offset, math.ceil(value.nbytes / 8), value.dtype.name, value.shape)
     return None
+
+
+def _fits(part: Any, layout: Layout) -> bool:
+    """Whether another part has this layout, which is quicker to check than to work out."""
+    return type(part) is layout.cls and all(
+        is_of_form(getattr(part, name, None), member) for name, member in layout.members.items()
+    )
+
+
+def is_of_form(value: Any, member: Member) -> bool:
+    if member.kind == "number":
+        return isinstance(value, _WHOLE) or (member.dtype == "float64" and isinstance(value, float | np.floating))
+    if member.layout:
+        items = value if member.kind == "parts" and isinstance(value, list) else [value]
+        return len(items) == math.prod(member.shape) and all(_fits(item, member.layout) for item in items)
+    if member.kind == "constant":
+        return value is member.constant or digest_of_value(value) == member.constant_digest
+    array = np.asarray(value)
+    return array.dtype == member.dtype and member.shape == (
+        (0,) * array.ndim if member.kind == "table" else array.shape
+    )

@@ -10,7 +10,8 @@ import numpy as np
 from .. import cache
 from ..block.part import clone
 from ..block.ports import Matrix
-from .layout import Layout
+from ..plan.revise import Restructured
+from .layout import Layout, is_of_form
 from .memory import View, pack
 from .source import Program
 
@@ -74,6 +75,8 @@ class CompiledMachine:
         self._memory[:] = saved
 
     def variant(self, program: Program, changed: list[str]) -> Machine:
+        if not all(is_of_form(getattr(program, name), self._layout.members[name]) for name in changed):
+            raise Restructured
         twin = copy.copy(self)
         twin._memory = self._memory.copy()
         twin._tables = self._tables + pack(program, self._layout, twin._memory, changed)

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..plan.revise import Restructured
-from .fingerprint import digest_of_value
 from .layout import Layout, Member
 
 
@@ -34,40 +32,24 @@ class View:
 
 
 def pack(part: Any, layout: Layout, memory: np.ndarray, names: Iterable[str]) -> list[np.ndarray]:
-    """Write these attributes of a part into memory. Returns the tables that it points to, to be kept alive.
-
-    Raises Restructured if they do not have the form that the layout was made for.
-    """
+    """Write these attributes of a part into memory. Returns the tables that it points to, to be kept alive."""
     tables, whole = [], memory.view(np.int64)
 
     def write(value: Any, member: Member, start: int) -> None:
         if member.kind == "number":
-            if (member.dtype != "float64" and isinstance(value, float)) or value is None:
-                raise Restructured
             if member.dtype == "bool":
                 memory[start : start + 1].view(np.bool_)[0] = value
             else:
                 (memory if member.dtype == "float64" else whole)[start] = value
-        elif member.layout:
-            items, inner = value if member.kind == "parts" else [value], member.layout
-            if len(items) != math.prod(member.shape) or any(type(item) is not inner.cls for item in items):
-                raise Restructured
-            for index, item in enumerate(items):
+        elif inner := member.layout:
+            for index, item in enumerate(value if member.kind == "parts" else [value]):
                 for name, own in inner.members.items():
                     write(getattr(item, name, None), own, start + index * inner.words + own.offset)
-        elif member.kind == "constant":
-            if value is not member.constant and digest_of_value(value) != member.constant_digest:
-                raise Restructured
-        else:
-            array = np.ascontiguousarray(value)
-            shape = (0,) * array.ndim if member.kind == "table" else array.shape
-            if shape != member.shape or array.dtype != member.dtype:
-                raise Restructured
-            if member.kind == "table":
-                tables.append(array)
-                whole[start : start + member.words] = (array.ctypes.data, *array.shape)
-            else:
-                memory[start : start + member.words].view(member.dtype)[: array.size] = array.ravel()
+        elif member.kind == "table":
+            tables.append(array := np.ascontiguousarray(value))
+            whole[start : start + member.words] = (array.ctypes.data, *array.shape)
+        elif member.kind == "array":
+            memory[start : start + member.words].view(member.dtype)[: math.prod(member.shape)] = np.ravel(value)
 
     for name in names:
         write(getattr(part, name), layout.members[name], layout.members[name].offset)
