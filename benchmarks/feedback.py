@@ -20,7 +20,7 @@ import numba
 import numpy as np
 
 from battflow.graph import load
-from battflow.graph.engine import compiler
+from battflow.graph.engine.numba import compiler
 
 DT, AMPLITUDE, HERTZ, GAIN, POLE, DRIVE = 0.01, 2.0, 0.1234, 0.8, 0.99, 0.01
 

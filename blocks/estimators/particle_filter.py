@@ -10,7 +10,7 @@ from ...graph import Fraction, InputError, Random, Vector, output, param, scratc
 from ...graph.block.code import compiled_as
 from ...graph.block.matrices import cholesky, clip, fill
 from ...graph.block.units import Unit
-from ...graph.engine.guards import is_arithmetic
+from ...graph.engine.program.guards import is_arithmetic
 from .cloud import Cloud, moments
 from .model_estimator import ADVANCE, OBSERVE, REPORT, ModelEstimator
 

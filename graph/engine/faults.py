@@ -11,9 +11,9 @@ from ..plan.library import place_of_error, source_file
 from ..plan.models import PlannedModel
 from ..plan.network import Node
 from ..plan.schedule import field_of
-from .guards import NotFinite, is_arithmetic
-from .solvers.time import NOT_FINITE, TOO_MANY
-from .source import Mark, Program
+from .program.guards import NotFinite, is_arithmetic
+from .program.solvers.time import NOT_FINITE, TOO_MANY
+from .program.source import Mark, Program
 
 
 def describe(error: Exception, mark: Mark, time: float, program: Any) -> Problem:

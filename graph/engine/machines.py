@@ -11,9 +11,9 @@ from .. import cache
 from ..block.part import clone
 from ..block.ports import Matrix
 from ..plan.revise import Restructured
-from .layout import Layout, is_of_form
-from .memory import View, pack
-from .source import Program
+from .program.layout import Layout, is_of_form
+from .program.memory import View, pack
+from .program.source import Program
 
 
 class Machine(Protocol):
@@ -58,7 +58,7 @@ class CompiledMachine:
     name = "compiled"
 
     def __init__(self, program: Program, layout: Layout, announce: Callable[[], None]) -> None:
-        from .compiler import entry_for
+        from .numba.compiler import entry_for
 
         self._entry = entry_for(layout, announce)
         self._layout, self._memory = layout, np.zeros(layout.words)

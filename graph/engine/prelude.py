@@ -15,7 +15,7 @@ from ..plan.metrics import OF_STEP_RESPONSE
 from ..plan.network import Node
 from ..plan.planner import Plan
 from .machines import Machine
-from .source import Program
+from .program.source import Program
 
 
 def ways_to(node: Node, program: Program) -> list[Route]:

@@ -23,12 +23,12 @@ from ..plan.planner import Plan
 from ..plan.revise import Revision
 from .faults import describe
 from .inputs import Inputs
-from .layout import CannotCompile, layout_of
 from .machines import CompiledMachine, Machine, PythonMachine, seconds_to_compile, why_not_compiled
 from .prelude import Prelude, copy_states, ways_to
-from .programs import assemble, with_blocks
+from .program.layout import CannotCompile, layout_of
+from .program.programs import assemble, with_blocks
+from .program.source import route_in
 from .recording import Recording
-from .source import route_in
 from .spool import Spool
 from .ticker import pausing
 

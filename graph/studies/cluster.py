@@ -10,7 +10,7 @@ from importlib import import_module
 from itertools import islice
 from typing import Any
 
-from ..engine.fingerprint import battflow_version
+from ..engine.program.fingerprint import battflow_version
 from ..errors import InputError, Problem, RunError
 from .identity import Identity
 from .journal import Outcome

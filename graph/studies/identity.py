@@ -11,7 +11,7 @@ import numpy as np
 
 from ..block.paths import Surroundings, within
 from ..disk import read_bytes
-from ..engine.fingerprint import digest_of_code
+from ..engine.program.fingerprint import digest_of_code
 from ..errors import InputError, Place, Problem, RunError
 from ..plan.library import is_ours, load_blocks, source_file, sources_of
 from ..plan.planner import Plan

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from ..disk import read_text, write_text
-from ..engine.fingerprint import battflow_version
+from ..engine.program.fingerprint import battflow_version
 from ..errors import InputError, Place, Problem
 from .identity import Identity
 

@@ -14,7 +14,7 @@ import pytest
 from battflow.app.live.server import LiveServer
 from battflow.app.live.session import Session
 from battflow.graph import InputError
-from battflow.graph.engine import compiler
+from battflow.graph.engine.numba import compiler
 from battflow.graph.files.spec import find_diagram
 
 MARKUP = "<img src=x id=intruder>"

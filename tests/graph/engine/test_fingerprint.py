@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from battflow.graph import Block, Diagram, output, param
-from battflow.graph.engine.fingerprint import digest_of_value
+from battflow.graph.engine.program.fingerprint import digest_of_value
 
 
 def vectorized(factor):

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from battflow.graph import Block, Diagram, InputError, Interrupted, RunError, load, state
-from battflow.graph.engine import compiler
+from battflow.graph.engine.numba import compiler
 
 
 @pytest.fixture

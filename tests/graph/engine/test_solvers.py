@@ -267,7 +267,7 @@ def test_the_engines_agree(solver):
     ],
 )
 def test_a_solver_that_fails_says_where_and_keeps_the_rows(solver, rate, words, rows, monkeypatch):
-    monkeypatch.setattr("battflow.graph.engine.solvers.time.MAX_STEPS", 5000)
+    monkeypatch.setattr("battflow.graph.engine.program.solvers.time.MAX_STEPS", 5000)
     with pytest.raises(RunError, match=words) as caught:
         ode({"a": "-a", "x": rate}, [1, 1], solver, 0.3, 3).run(engine="python")
     assert len(caught.value.result.time) == rows

@@ -15,8 +15,8 @@ from scipy import stats
 
 from battflow.graph import Diagram, InputError, Interrupted, RunError, load
 from battflow.graph.block.paths import Surroundings, below_root
-from battflow.graph.engine import compiler
-from battflow.graph.engine.fingerprint import digest_of_code
+from battflow.graph.engine.numba import compiler
+from battflow.graph.engine.program.fingerprint import digest_of_code
 from battflow.graph.errors import Place
 from battflow.graph.files.reader import parse_yaml
 from battflow.graph.files.spec import bundled_folder

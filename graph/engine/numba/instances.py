@@ -14,10 +14,10 @@ from numba.core.typing import templates
 from numba.extending import intrinsic, lower_builtin, models, overload, register_model
 from numba.np.arrayobj import populate_array
 
-from ..block.code import method_of
+from ...block.code import method_of
+from ..program.layout import Layout, Member
+from ..program.source import Program
 from .functions import compiled
-from .layout import Layout, Member
-from .source import Program
 
 _WORD = ir.IntType(64)
 _TYPES = {"float64": types.float64, "int64": types.int64, "bool": types.boolean}

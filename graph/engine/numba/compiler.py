@@ -13,8 +13,8 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime.nrt import rtsys
 
-from .. import cache
-from .layout import CannotCompile, Layout
+from ... import cache
+from ..program.layout import CannotCompile, Layout
 
 Entry = Callable[..., int]
 """Takes (memory, start, stop, given, rows), and runs the program in that memory."""

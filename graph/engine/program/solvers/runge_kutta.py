@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...block.matrices import copy
-from ...block.part import Part
+from ....block.matrices import copy
+from ....block.part import Part
 
 
 class Tableau(NamedTuple):

@@ -5,9 +5,9 @@ from typing import Any
 
 import numba
 
-from ..block.code import is_own, outside_values, reach
-from ..plan.library import is_ours
-from .fingerprint import digest, digest_of_functions
+from ...block.code import is_own, outside_values, reach
+from ...plan.library import is_ours
+from ..program.fingerprint import digest, digest_of_functions
 from .pipeline import PieceCompiler, UsersCompiler
 
 _dispatchers: dict[str, Any] = {}

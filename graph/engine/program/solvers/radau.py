@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...block.matrices import copy, invert, matmul, matvec
-from ...block.part import Part
+from ....block.matrices import copy, invert, matmul, matvec
+from ....block.part import Part
 
 _ROOT = math.sqrt(6)
 NODES = np.array([(4 - _ROOT) / 10, (4 + _ROOT) / 10, 1.0])

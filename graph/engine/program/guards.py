@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from ..block.code import compiled_as
-from ..block.ports import Vector
+from ...block.code import compiled_as
+from ...block.ports import Vector
 
 
 class NotFinite(ArithmeticError):

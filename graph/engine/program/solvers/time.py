@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...block.code import compiled_as
-from ...block.matrices import clip, copy, fill
-from ...block.part import Part
-from ...block.ports import Vector
+from ....block.code import compiled_as
+from ....block.matrices import clip, copy, fill
+from ....block.part import Part
+from ....block.ports import Vector
 from ..guards import is_arithmetic
 from .radau import Radau
 from .runge_kutta import CLASSICAL, DORMAND_PRINCE, RungeKutta

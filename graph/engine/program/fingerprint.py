@@ -18,9 +18,9 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from ..block.code import code_objects, is_own, outside_values, unwrapped
-from ..block.fields import Field
-from ..block.part import Part
+from ...block.code import code_objects, is_own, outside_values, unwrapped
+from ...block.fields import Field
+from ...block.part import Part
 
 _SHOWN_IN_FULL = (int, float, complex, str, bytes, type(None), type(...), slice, range, np.number, np.bool_, np.dtype)
 _LOADS = ("LOAD_ATTR", "LOAD_METHOD")
@@ -33,15 +33,15 @@ def digest(*parts: Any) -> str:
 
 @cache
 def digest_of_engine() -> str:
-    """Changes with the code that decides how any block is compiled."""
-    names = ("compiler.py", "functions.py", "instances.py", "pipeline.py")
-    return digest([Path(__file__).with_name(name).read_bytes() for name in names], sys.version, sys.platform)
+    """Changes with the code that decides how numba compiles any block."""
+    files = sorted(Path(__file__).parents[1].glob("numba/*.py"))
+    return digest([file.read_bytes() for file in files], sys.version, sys.platform)
 
 
 @cache
 def battflow_version() -> str:
     """Its number, and a digest of the code and bundled files that decide a result. It is the same on every system."""
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     files = [file for folder in ("graph", "blocks", "diagrams") for file in (root / folder).rglob("[!.]*")]
     texts = {
         file.relative_to(root).as_posix(): _text(file) for file in files if file.suffix in (".py", ".yaml", ".csv")

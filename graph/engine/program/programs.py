@@ -7,14 +7,14 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from ..block.part import follow, parts_of
-from ..block.ports import width
-from ..plan.continuous import System
-from ..plan.models import PlannedModel
-from ..plan.network import Feed, Group, Node, Signal
-from ..plan.planner import Plan
-from ..plan.revise import Restructured
-from ..plan.schedule import Schedule, schedule
+from ...block.part import follow, parts_of
+from ...block.ports import width
+from ...plan.continuous import System
+from ...plan.models import PlannedModel
+from ...plan.network import Feed, Group, Node, Signal
+from ...plan.planner import Plan
+from ...plan.revise import Restructured
+from ...plan.schedule import Schedule, schedule
 from .source import Mark, Program
 from .stepping import StepWriter
 

@@ -10,11 +10,11 @@ from typing import Any, Literal, get_origin
 
 import numpy as np
 
-from ..block.base import Block
-from ..block.code import method_of, reach
-from ..block.part import Part, annotations, role_of
-from ..block.settings import element_of
-from ..block.stages import stages
+from ...block.base import Block
+from ...block.code import method_of, reach
+from ...block.part import Part, annotations, role_of
+from ...block.settings import element_of
+from ...block.stages import stages
 from .fingerprint import digest, digest_of_engine, digest_of_functions, digest_of_value
 from .source import Program
 

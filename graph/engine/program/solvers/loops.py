@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...block.code import compiled_as
-from ...block.matrices import copy, dot, fill, invert, matvec
-from ...block.part import Part
-from ...block.ports import Vector
+from ....block.code import compiled_as
+from ....block.matrices import copy, dot, fill, invert, matvec
+from ....block.part import Part
+from ....block.ports import Vector
 from ..guards import is_arithmetic
 
 # Each tolerance bounds the Newton step relative to the wire's own size, whatever its unit.

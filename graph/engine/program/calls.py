@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..block.part import clone, follow
-from ..block.ports import Annotation, Bundle, Port, width
-from ..block.stages import stages_of_kind
-from ..block.variables import state_slots
-from ..plan.library import is_ours
-from ..plan.network import Feed, Node, Signal
-from ..plan.schedule import CLOSING, Call, Loop, Schedule
+from ...block.part import clone, follow
+from ...block.ports import Annotation, Bundle, Port, width
+from ...block.stages import stages_of_kind
+from ...block.variables import state_slots
+from ...plan.library import is_ours
+from ...plan.network import Feed, Node, Signal
+from ...plan.schedule import CLOSING, Call, Loop, Schedule
 from .solvers.loops import LoopSolver
 from .source import Mark, Writer, position_in, scaled
 

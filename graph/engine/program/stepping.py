@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..block.base import Switching
-from ..block.part import clone
-from ..block.stages import stages_of_kind
-from ..block.variables import state_slots
-from ..plan.continuous import Moved, System, systems_of
-from ..plan.models import PlannedModel
-from ..plan.network import Feed, Group, Node
-from ..plan.schedule import Call, Schedule, calls_of, producer
+from ...block.base import Switching
+from ...block.part import clone
+from ...block.stages import stages_of_kind
+from ...block.variables import state_slots
+from ...plan.continuous import Moved, System, systems_of
+from ...plan.models import PlannedModel
+from ...plan.network import Feed, Group, Node
+from ...plan.schedule import Call, Schedule, calls_of, producer
 from .calls import CallWriter
 from .solvers.time import TimeSolver
 from .source import Mark, Program

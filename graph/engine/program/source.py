@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from ..block.code import define
-from ..block.part import Part, Route, clone, follow, parts_of
-from ..block.stages import reads, stages
-from ..block.variables import Slot, Variable
-from ..errors import OutOfRange
-from ..plan.continuous import System
-from ..plan.models import PlannedModel
-from ..plan.network import Feed, Group, Node, Signal
-from ..plan.schedule import Call, Loop
+from ...block.code import define
+from ...block.part import Part, Route, clone, follow, parts_of
+from ...block.stages import reads, stages
+from ...block.variables import Slot, Variable
+from ...errors import OutOfRange
+from ...plan.continuous import System
+from ...plan.models import PlannedModel
+from ...plan.network import Feed, Group, Node, Signal
+from ...plan.schedule import Call, Loop
 from . import guards
 from .solvers.loops import LoopFailed
 from .solvers.time import SolverFailed
