@@ -4,6 +4,7 @@ from .cells.circuit import Circuit, CoulombCounter, CRate
 from .cells.electrochemical.dfn import DFN
 from .cells.electrochemical.health import FilmGrowth, SideReaction
 from .cells.electrochemical.spm import SPM, ReducedSPM
+from .cells.thermal import Thermal
 from .delays import Average, Delay
 from .estimators.adaptive.arx import ARX, FitRatio, Predictor, Regressor
 from .estimators.adaptive.diffusion import BacksteppingObserver, Diffusion, Probe
@@ -38,7 +39,7 @@ GROUPS = {
     "Math": [Gain, Sum, Product, Formula, Lookup, Min, Max, Reduce, Mux, Select, RelativeError],
     "Linear": [Delay, Average, Integrator, Derivative, StateSpace, TransferFunction, PID],
     "Nonlinear and logic": [Saturation, RateLimit, DeadZone, Relay, Switch, Compare, Stop, Constraint],
-    "Cells": [Circuit, DFN, SPM, ReducedSPM, SideReaction, FilmGrowth],
+    "Cells": [Circuit, DFN, SPM, ReducedSPM, Thermal, SideReaction, FilmGrowth],
     "Loads": [Cycler, DriveCycle, CRate],
     "Estimators": [CoulombCounter, KalmanFilter, EKF, UKF, ParticleFilter, RCSI, TwoStepFilter, Jacobian, StateOfPower],
     "Least squares": [ARX, Regressor, LeastSquares, RLS, NonlinearLeastSquares, Predictor, FitRatio],

@@ -8,6 +8,13 @@ from ...graph.block.settings import split_number
 from ...graph.errors import Problem, Problems
 from ...graph.files.data import Entries
 
+THERMAL_KEYS = (
+    *("heat_capacity", "surface_heat_capacity", "core_conductance"),
+    *("conductance", "heat_transfer", "cooling_area", "ambient"),
+)
+"""What a cell file may hold for a Thermal alone."""
+LIMIT_KEYS = ("lower_cutoff", "upper_cutoff")
+"""The voltages between which the cell is to be used."""
 _RIVALS = [("tau", "c"), ("i0", "rate_constant"), ("bruggeman", "transport_efficiency")]
 """Two ways to give one thing, as in tau2 and c2, or anode_i0 and anode_rate_constant."""
 

@@ -42,6 +42,8 @@ _ELECTROLYTE_WARMING = {
     "Conductivity activation energy [J.mol-1]": "electrolyte_conduction_energy",
     "Diffusivity activation energy [J.mol-1]": "electrolyte_diffusion_energy",
 }
+_CUTOFFS = {"Lower voltage cut-off [V]": "lower_cutoff", "Upper voltage cut-off [V]": "upper_cutoff"}
+_HEAT_CAPACITY = ("Specific heat capacity [J.K-1.kg-1]", "Density [kg.m-3]", "Volume [m3]")
 _BRANCHES = ("OCP (lithiation) [V]", "OCP (delithiation) [V]")
 
 
@@ -63,8 +65,7 @@ def _convert(path: Path, text: str) -> tuple[CellValues, tuple[str, ...]]:
     file.unread.pop("Validation", None)
     reader = _Reader(file.section("Parameterisation"), file.section("State", needed=False), int(major[0]))
     if left := "; ".join(file.left_over()):
-        note = "The models keep one temperature, and have no voltage limits of their own"
-        reader.warnings.append(f"these are not modelled, and are left out. {left}. {note}.")
+        reader.warnings.append(f"these are not modelled, and are left out. {left}.")
     return CellValues(reader.values, reader.gaps), tuple(f"{path.name}: {warning}" for warning in reader.warnings)
 
 
@@ -92,7 +93,8 @@ class _Reader:
                     self.electrode(parameters.section(title), name)
         problems.raise_any()
         self.copy(self.start, {"Initial state-of-charge": "soc0"}, needed=False)
-        self.temperatures(cell, state.section("Thermal environment", needed=False))
+        self.temperatures(cell, surroundings := state.section("Thermal environment", needed=False))
+        self.body(cell, surroundings)
         self.degradation(state.section("Degradation", needed=False))
 
     def has(self, key: str, names: list[str], section: Section | None = None) -> bool:
@@ -113,17 +115,30 @@ class _Reader:
         self.copy(cell, {"Nominal cell capacity [A.h]": "capacity"})
         pairs = cell.number("Number of electrode pairs connected in parallel to make a cell")
         self.values.put("area", pairs * cell.number("Electrode area [m2]"), cell.place("Electrode area [m2]"))
+        self.copy(cell, _CUTOFFS, needed=False)
+
+    def body(self, cell: Section, surroundings: Section) -> None:
+        """What a Thermal takes."""
+        self.copy(surroundings, {"Heat transfer coefficient [W.m-2.K-1]": "heat_transfer"}, needed=False)
+        if self.has(key := "External surface area [m2]", ["cooling_area"], cell):
+            self.copy(cell, {key: "cooling_area"})
+        factors = [cell.number(key, zero=True) for key in _HEAT_CAPACITY if self.has(key, ["heat_capacity"], cell)]
+        if len(factors) == len(_HEAT_CAPACITY):
+            self.values.put("heat_capacity", math.prod(factors), cell.place(_HEAT_CAPACITY[0]))
+        cell.unread.pop("Thermal conductivity [W.m-1.K-1]", None)  # It says nothing without the body's shape.
 
     def temperatures(self, cell: Section, surroundings: Section) -> None:
         values, key = self.values, "Reference temperature [K]"
         for section in (cell, surroundings):  # Version 0 has them in the first place, and version 1 in the second.
-            self.copy(section, {"Ambient temperature [K]": "temperature"}, needed=False)
-        ambient = values.get("temperature")
+            self.copy(section, {"Ambient temperature [K]": "ambient"}, needed=False)
         for section in (cell, self.start):
             self.copy(section, {"Initial temperature [K]": "temperature"}, needed=False)
-        if ambient not in (None, own := values.get("temperature")):
+        if "ambient" in values and "temperature" not in values:
+            values.put("temperature", values["ambient"], values.places["ambient"])
+        own, ambient = values.get("temperature"), values.get("ambient")
+        if ambient not in (None, own):
             self.warnings.append(
-                f"the cell stays at its initial temperature, {own} K, and does not drift to the ambient {ambient} K."
+                f"the cell starts at {own} K, and drifts to the ambient {ambient} K only if a Thermal is wired to it."
             )
         self.copy(cell, {key: "reference_temperature"}, needed=False)
         depends = any(value for name, value in values.items() if name.endswith(("_energy", "_entropic")))

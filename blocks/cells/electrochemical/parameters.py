@@ -10,6 +10,7 @@ from ....graph.errors import NOWHERE, located
 from ..circuit import CELL
 from ..files import find_cell, open_cell, warn_once
 from ..properties import Property
+from ..values import LIMIT_KEYS, THERMAL_KEYS
 from .splines import Spline, potential_table
 
 Concentration = Annotated[float, "mol/m^3"]
@@ -150,7 +151,7 @@ class CellParameters(Electrochemical):
         if gaps and values.pop("electrolyte_conductivity", None):
             warning = f"{gaps[0].place}: {gaps[0].cause} So the electrolyte's resistance is left out."
             warn_once(find_cell(settings["cell"]), (warning,))
-        for name in HEALTH_KEYS:
+        for name in (*HEALTH_KEYS, *THERMAL_KEYS, *LIMIT_KEYS):
             values.pop(name, None)
         return values
 

@@ -277,8 +277,7 @@ def test_any_part_of_the_state_may_be_left_out(drive, bpx, entry, nothing):
 @pytest.mark.parametrize("name", ["cell.json", "cell.yml"])
 def test_other_ways_to_write_the_same_cell(drive, bpx, changes, name, caplog):
     assert first_voltage(drive, bpx(changes, name=name)) == pytest.approx(by_hand(3), abs=1e-9)
-    assert len(caplog.records) == 1
-    assert "left out. Cell: Lower voltage cut-off [V], Upper voltage cut-off [V]. The" in caplog.text
+    assert not caplog.text
 
 
 def test_transport_follows_a_porosity_that_the_diagram_changes(drive, bpx):
@@ -346,7 +345,6 @@ def degraded(lithium, anode):
         ({"Negative electrode/OCP (lithiation) [V]": "0.1"}, "without hysteresis: OCP (lithiation) [V]"),
         ({"Negative electrode/OCP hysteresis decay constant": 9}, "Negative electrode: OCP hysteresis decay"),
         (VERSION_1 | {START + "Initial hysteresis state: Negative electrode": 1}, "Initial hysteresis state"),
-        ({"Cell/Thermal conductivity [W.m-1.K-1]": 2}, "Thermal conductivity"),
         ({"User-defined": {"description": "Ours", "Contact resistance [Ohm]": 1}}, "User-defined: Contact resistance"),
         ({"Positive electrode/Diffusivity [m2.s-1]": "1e-14 * (1 + x)"}, "Diffusivity [m2.s-1] of the Positive"),
         (degraded(0.1, 0), "runs as new, without its Degradation: LLI."),
@@ -424,6 +422,26 @@ def test_a_block_that_takes_only_the_rating_is_not_warned(bpx, caplog):
     diagram = Diagram(dt=1, duration=1).add("rate", "Constant", value=2).add("load", "CRate", cell=bpx())
     assert diagram.wire("rate -> load").run(engine="python")["load"] == pytest.approx(6)
     assert not caplog.text
+
+
+def test_a_body_takes_the_files_thermal_values(bpx, caplog):
+    body = {"Density [kg.m-3]": 2000, "Specific heat capacity [J.K-1.kg-1]": 1000, "Volume [m3]": 2e-5}
+    changes = {f"Cell/{key}": value for key, value in (body | {"External surface area [m2]": 0.005}).items()}
+    changes |= {START + "Initial temperature [K]": 280, SURROUNDINGS + "Ambient temperature [K]": 300}
+    changes |= {SURROUNDINGS + "Heat transfer coefficient [W.m-2.K-1]": 20}
+
+    def after_400_s(path, **settings):
+        diagram = Diagram(dt=400, duration=400).add("heat", "Constant", value="1 W")
+        diagram.add("body", "Thermal", cell=path, **settings).wire("heat -> body").record("body.temperature")
+        return diagram.run(engine="python")["body.temperature"][-1]
+
+    path = bpx(VERSION_1 | changes)
+    assert after_400_s(path) == pytest.approx(310 - 30 / math.e)
+    assert after_400_s(path, ambient=250) == pytest.approx(260 - 10 / math.e)
+    assert after_400_s(path, conductance=0) == pytest.approx(290)
+    assert not caplog.text
+    with pytest.raises(InputError, match=r"Cell has no 'Density"):
+        after_400_s(bpx(VERSION_1 | changes | {"Cell/Density [kg.m-3]": GONE}))
 
 
 def test_a_circuit_does_not_take_a_bpx_file(drive, bpx):
