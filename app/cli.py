@@ -13,6 +13,7 @@ from .check import check
 from .draw import draw
 from .fit import fit
 from .identify import identify
+from .linearize import linearize
 from .log import log
 from .reproduce import reproduce
 from .run import run
@@ -21,7 +22,8 @@ from .serve import serve
 from .sweep import sweep
 
 COMMANDS = {"run": run, "check": check, "list": list_diagrams} | {
-    command.__name__: command for command in (blocks, new, draw, serve, sweep, fit, log, identify, reproduce, schema)
+    command.__name__: command
+    for command in (blocks, new, draw, serve, sweep, fit, linearize, log, identify, reproduce, schema)
 }
 
 

@@ -27,6 +27,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of a t
 _EXAMPLES = {
     "--set": '"noise=2 mV"',
     "--vary": "gain=1,2,3",
+    "--given": "current=2",
     "--match": "model.voltage=log.voltage",
     "--columns": '"current=I [A]"',
     "--units": "current=mA",

@@ -125,6 +125,7 @@ class ShortDelay(FractionalDelay):
 class TransportDelay(FractionalDelay, Switching):
     """Keeps the input at both ends of each step, so that a staircase stays one, and a smooth signal stays smooth."""
 
+    delays_by = "seconds"
     finals: Annotated[Vector, "same"] = state()
     at_end: Same = scratch()
 

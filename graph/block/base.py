@@ -79,6 +79,9 @@ class Block(Part):
     smoothed: ClassVar[Mapping[str, float]] = {}
     """Values of live parameters under which it is linearised, where its own would make a staircase of it."""
 
+    delays_by: ClassVar[str] = ""
+    """For a transport delay from `u` to `y`: the parameter that has its time, so that a loop's margins are exact."""
+
     follows: ClassVar[tuple[str, ...]] = ()
     """Parameters that it takes from the nearest block upstream that has them all, unless the diagram sets its own."""
 

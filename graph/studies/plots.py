@@ -85,16 +85,25 @@ def _along_grid(axes: Axes, design: Design, axis: Axis, values: Vector) -> None:
         axes.legend(fontsize="small", frameon=False)
 
 
-def plot_bode(frequencies: Vector, response: np.ndarray, inputs: list[str], outputs: list[str]) -> Figure:
+def phase_of(frequencies: Vector, response: np.ndarray) -> Vector:
+    """In degrees and unwrapped, from -90 for each integrator, and a further -180 if the gain is negative."""
+    phase = np.degrees(np.unwrap(np.angle(response)))
+    with np.errstate(all="ignore"):
+        slope = np.diff(np.log(np.abs(response[:2]))) / np.diff(np.log(frequencies[:2]))
+    start = 90 * np.round(slope[0]) if np.isfinite(slope).any() else 0.0
+    return phase - 360 * np.ceil((phase[0] - start - 90) / 360)
+
+
+def plot_bode(frequencies: Vector, response: np.ndarray, inputs: list[str], outputs: list[str], unit: str) -> Figure:
     figure, panels = _panels(2, 1, "Frequency response", sharex=True)
     gain, phase = panels[:, 0]
     for (i, j), style in zip(np.ndindex(len(outputs), len(inputs)), cycle(_LINES)):
         if response[:, i, j].any():
             size = 20 * np.log10(np.maximum(np.abs(response[:, i, j]), 1e-300))
             gain.semilogx(frequencies, size, style[1:], label=f"{inputs[j]} → {outputs[i]}")
-            phase.semilogx(frequencies, np.degrees(np.unwrap(np.angle(response[:, i, j]))), style[1:])
+            phase.semilogx(frequencies, phase_of(frequencies, response[:, i, j]), style[1:])
     gain.set_ylabel("gain (dB)")
-    phase.set(xlabel="frequency (Hz)", ylabel="phase (degrees)")
+    phase.set(xlabel=f"frequency ({unit})", ylabel="phase (degrees)")
     if gain.lines:
         gain.legend(fontsize="small", frameon=False)
     return figure

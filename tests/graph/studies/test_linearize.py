@@ -37,7 +37,6 @@ def test_a_limit_opens_the_loop_while_it_binds():
     assert_allclose(free.frequency_response(frequencies).ravel(), 0.008 / (np.exp(0.02j * np.pi * frequencies) - 0.982))
     assert_allclose(free.markov(4).ravel(), signal.dimpulse(free.to_scipy(), n=4)[1][0].ravel())
     assert [axes.get_ylabel() for axes in free.bode().axes] == ["gain (dB)", "phase (degrees)"]
-    pytest.importorskip("control")
     assert free.to_control().state_labels == ["plant_x"]
     assert free.to_control().dcgain() == pytest.approx(0.008 / 0.018)
 
@@ -146,3 +145,100 @@ def test_a_block_alone_gives_outputs_that_the_diagram_does_not_use():
 def test_refusals(options, words):
     with pytest.raises(InputError, match=words):
         load("feedback").linearize(**options)
+
+
+def solved(*wires, solver="adaptive", **blocks):
+    blocks = {"u": {"type": "Constant", "value": 1}, "lag": LAG} | blocks
+    return Diagram(dt=0.1, duration=10, solver=solver, blocks=blocks, wires=list(wires))
+
+
+LAG = {"type": "TransferFunction", "domain": "s", "numerator": 3, "denominator": [1, 2]}
+
+
+def test_a_continuous_model_answers_in_s():
+    system = {**LAG, "numerator": [2, 6], "denominator": [1, 5, 4, 0]}
+    model = solved("u -> lag", lag=system).linearize("u", "lag", at=1, engine="python")
+    assert model.dt == model.to_control().dt == 0
+    assert_allclose([model.poles, model.continuous_poles], [[0, -1, -4]] * 2, atol=1e-8)
+    assert model.zeros == pytest.approx([-3])
+    hertz = np.array([0.01, 1, 300])
+    expected = signal.freqs([2, 6], [1, 5, 4, 0], 2 * np.pi * hertz)[1]
+    assert_allclose(model.frequency_response(hertz).ravel(), expected, rtol=1e-7)
+    assert np.isinf(model.frequency_response([0])).all()
+    assert_allclose(model.markov(4).ravel(), [0, 0, 2, -4], atol=1e-7)
+    assert isinstance(model.to_scipy(), signal.lti)
+    gain = model.bode(2 * np.pi * hertz, unit="rad/s").axes[0].lines[0]
+    assert_allclose(gain.get_ydata(), 20 * np.log10(abs(expected)), rtol=1e-6)
+    shown = model.bode().axes[0].lines[0].get_xdata()
+    assert shown[0] < 0.1 / (2 * np.pi) < 40 / (2 * np.pi) < shown[-1]
+
+
+@pytest.mark.parametrize(("poles", "hidden"), [([0, -1e-4, -1e4], []), ([1, -1, 0], []), ([-5, -5, -1e4], [0, 1])])
+def test_observability_in_continuous_time(poles, hidden):
+    system = {"type": "StateSpace", "domain": "s", "A": np.diag(poles), "B": [1, 1, 1], "C": [[1, 1, 1]]}
+    found = solved("u -> lag", lag=system).linearize("u", "lag", engine="python").observability()
+    assert found.hidden == [f"lag.x[{i}]" for i in hidden]
+
+
+def test_zeros_are_for_one_way_through():
+    model = solved("u -> lag -> g", g={"type": "PID", "kp": 1, "ki": 7}).linearize("u", ["lag", "g"], engine="python")
+    assert model.between("u", "g").zeros == pytest.approx([-7])
+    assert model.between("u", "lag").states == ["lag.x"]
+    with pytest.raises(InputError, match="between"):
+        _ = model.zeros
+
+
+def test_sampling_adds_the_zero_that_theory_says():
+    d = solved("u -> lag", solver="sampled", lag={**LAG, "denominator": [1, 0, 0, 0]})
+    zeros = d.linearize("u", "lag", set={"dt": 1e-4}, engine="python").zeros
+    assert zeros == pytest.approx([-2 - 3**0.5, -2 + 3**0.5])
+
+
+@pytest.mark.parametrize(("initial", "upper", "gain"), [(0, 1, 0), (2, 100, 1)])
+def test_an_integrator_against_its_limit_passes_nothing(initial, upper, gain):
+    d = solved("u -> i -> lag", i={"type": "Integrator", "initial": initial, "upper": upper})
+    assert_allclose(d.linearize("u", "lag", at=2, engine="python").markov(3).ravel(), [0, 0, 3 * gain], atol=1e-8)
+
+
+def test_an_integrator_that_leaves_its_limit_has_its_whole_gain():
+    d = solved("u -> i -> lag", i={"type": "Integrator", "lower": 0})
+    assert_allclose(d.linearize("u", "lag", engine="python").markov(3).ravel(), [0, 0, 3], atol=1e-8)
+
+
+SLOW = {"type": "Gain", "gain": 1, "dt": 0.2}
+SOLVED = {"solver": "adaptive", "inputs": ["u"], "outputs": {"y": "lag"}, "blocks": {"lag": LAG}, "wires": ["u -> lag"]}
+
+
+@pytest.mark.parametrize(
+    ("d", "start", "end", "dt"),
+    [
+        (solved("u -> g -> lag", g=SLOW), "u", "lag", 0.2),
+        (solved("u -> lag -> g", g=SLOW), "u", "g", 0.2),
+        (solved("u -> g -> lag", g=SLOW), "g", "lag", 0),
+        (solved("u -> d -> lag", d={"type": "Delay", "seconds": 0.25}), "d", "lag", 0),
+        (solved("u -> d -> lag", d={"type": "Delay", "seconds": 0.25}), "u", "lag", 0.1),
+        (solved("d -> g -> d", "d -> lag", d="Delay", g={"type": "Gain", "gain": 0.5}), "d", "lag", 0.1),
+        (solved("u -> i -> lag", i={"type": "Integrator", "dt": 0.1}), "i.upper", "lag", 0.1),
+        (solved("u -> lag", lag=SOLVED, solver=None), "u", "lag", 0),
+        (solved("u -> a -> lag", a=SOLVED, lag=SOLVED, solver=None), "u", "lag", 0.1),
+    ],
+)
+def test_the_model_is_discrete_just_where_a_change_is_sampled(d, start, end, dt):
+    model = d.linearize(start, end, engine="python")
+    assert model.dt == pytest.approx(dt)
+    assert pytest.approx(-2) in model.continuous_poles.tolist()
+
+
+def test_copies_of_a_subsystem_alone_in_continuous_time(engine):
+    pendulum = {"inputs": ["u"], "outputs": {"y": "angle"}, "parameters": {"g": 1}, "copies": 2, "each": {"g": [4, 9]}}
+    pendulum["blocks"] = {"pull": {"type": "Formula", "expression": "u - $g * angle"}, "speed": "Integrator"}
+    pendulum["blocks"]["angle"] = "Integrator"
+    pendulum["wires"] = ["u -> pull.u", "pull -> speed -> angle -> pull.angle"]
+    model = solved("u -> lag -> p", "u -> g", p=pendulum, g=SLOW).linearize(block="p", at=1, engine=engine)
+    assert model.dt == 0
+    assert_allclose(model.frequency_response([0.5 / np.pi]).ravel(), [1 / 3, 1 / 8], rtol=1e-7)
+
+
+def test_nothing_can_be_added_to_a_constraint():
+    with pytest.raises(InputError, match="whatever value solves its loop"):
+        cell("3 + soc").linearize("hold", "cell.voltage")
