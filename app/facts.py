@@ -62,6 +62,7 @@ def block_facts(node: Node) -> BlockFacts:
     cls = type(node.block)
     help = describe(block_types().get(node.type_name, cls) if is_ours(cls) else cls)
     given = {name: _setting(value) for name, value in node.settings.items() if value is not None}
+    given |= {name: f"{given[name]} in the first copy, and others differ" for name in node.varied & given.keys()}
     given |= {name: f"from {node.feeds[name].name}" for name in node.driven}
     parameters = [
         Parameter(p.name, given.get(p.name) or _in_effect(node, p.name, p.default), p.about, p.name in given)

@@ -62,6 +62,12 @@ class Model(Part):
         full = self.short_names.get(name, name)
         if full in self.states or full in self.knobs:
             return full
+        # A block's name stands for its only state or, if it has no state, for its only live parameter.
+        owned = [[each for each in kind if each.startswith(f"{name}.")] for kind in (self.states, self.knobs)]
+        if found := owned[0] or owned[1]:
+            if len(found) == 1 and name not in self.outputs:
+                return found[0]
+            raise InputError(f"{name} is a block of the model.", f"Name one of its numbers: {', '.join(found)}.")
         choices = [*self.short_names, *self.states, *self.knobs]
         if any(name in (fixed, fixed.rpartition(".")[2]) for fixed in self.fixed):
             raise InputError(

@@ -157,6 +157,10 @@ class Quantity:
         return float(f"{self.value * factor + shift:.15g}")
 
 
+class Temperature(Quantity):
+    """Kelvins that are known to be a temperature, and not a difference of two, so that they convert to °C."""
+
+
 class Replacement(float):
     """A bare number that was set in place of one with a unit. A parameter with no unit of its own takes that one."""
 

@@ -47,6 +47,32 @@ def _each(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *values: 1.0 * function(*_alike(*values))
 
 
+def _termwise(function: Callable[..., Any]) -> Callable[[Any, Any], Any]:
+    """A sum or a difference. In A - L @ C with two flat lists, the product is a number, which is never meant."""
+
+    def combine(a: Any, b: Any) -> Any:
+        if {len(_shape(a)), len(_shape(b))} == {0, 2}:
+            mend = "Write a column as [[1], [2]] and a row as [[1, 2]], or k * eye(2) for a diagonal."
+            raise InputError(f"it combines {_called(a)} with {_called(b)}.", mend)
+        return _each(function)(a, b)
+
+    return combine
+
+
+def _exp(value: Any) -> Any:
+    if np.ndim(value) > 2:
+        raise InputError("it takes exp of a matrix.", "For the matrix exponential, write expm.")
+    return _each(np.exp)(value)
+
+
+def _matrix_exponential(value: Any) -> Any:
+    from scipy.linalg import expm
+
+    if np.ndim(value) < 3 or len(set(_shape(value))) > 1 or not np.isfinite(value).all():
+        raise InputError(f"it gives expm {_called(value)}.", "Give it a square matrix of finite numbers.")
+    return expm(value)
+
+
 def _multiply(a: Any, b: Any) -> Any:
     if _shape(a) and _shape(b) and max(np.ndim(a), np.ndim(b)) > 2:
         raise InputError(f"it has * between {_called(a)} and {_called(b)}.", "For the matrix product, write @.")
@@ -118,6 +144,7 @@ _WHOLE = {
     **{name: _flat(getattr(np, name)) for name in ("sum", "mean", "min", "max")},
     "norm": _flat(np.linalg.norm),
     "inv": _inverse,
+    "expm": _matrix_exponential,
     "diag": _diagonal,
     "eye": _identity,
     "transpose": lambda value: _pick(value, ()),
@@ -128,8 +155,11 @@ OF_WHOLE_ARRAYS = dict.fromkeys(_WHOLE, 1) | {"dot": 2}
 _IN_NUMPY = {"abs": np.abs, "round": np.rint, "min": np.minimum, "max": np.maximum, "erf": np.vectorize(math.erf, "d")}
 
 ARRAY_NAMESPACE: dict[str, Any] = {
-    **{name: _each(_IN_NUMPY.get(name) or getattr(np, name)) for name in (*FUNCTIONS, "add", "subtract", "remainder")},
+    **{name: _each(_IN_NUMPY.get(name) or getattr(np, name)) for name in (*FUNCTIONS, "remainder")},
     **{f"whole_{name}": function for name, function in (_WHOLE | {"dot": _matmul}).items()},
+    "exp": _exp,
+    "add": _termwise(np.add),
+    "subtract": _termwise(np.subtract),
     "multiply": _multiply,
     "divide": _divide,
     "power": _power,

@@ -1,14 +1,15 @@
 """`based_on:`, with which a diagram adds to another, or overrides parts of it."""
 
+import re
 from collections.abc import Mapping
 from os.path import isfile
 from pathlib import Path
 from typing import Any
 
 from ..block.settings import read_path, read_words
-from ..errors import InputError, located
-from .data import Entries, Items, Text, is_diagram, place_of
-from .scope import described
+from ..errors import InputError, located, suggest
+from .data import Entries, Items, Text, is_diagram, place_of, set_for_all_copies
+from .scope import Scope, described
 from .spec import Spec, bundled_diagrams, find_diagram, find_file, read_spec
 from .wires import parse_wire
 
@@ -54,6 +55,7 @@ def with_base(spec: Spec) -> Spec:
 
 
 def _merged(base: Spec, own: Spec) -> Spec:
+    _check_parameters(base, own)
     whole = Entries.of(base, own)
     whole.place = place_of(own)
     whole.pop("based_on", None)
@@ -68,6 +70,16 @@ def _merged(base: Spec, own: Spec) -> Spec:
         older = _inherited(older, gone) if key == "wires" else older
         whole[key] = Items([*older, *_listed(own.get(key))])
     return whole
+
+
+def _check_parameters(base: Spec, own: Spec) -> None:
+    """A misspelt parameter would be a new one, and leave the base's as it was."""
+    older = _names(base, "parameters")
+    for name in sorted(_names(own, "parameters") - older, key=str):
+        mend = suggest(name, older)
+        if mend.startswith("Did") and len(re.findall(rf"\b{re.escape(str(name))}\b", f"{base} {own}")) == 1:
+            cause = f"the base has no parameter {name}, and nothing uses it."
+            raise InputError(cause, mend, place_of(own, "parameters"))
 
 
 def _listed(value: Any) -> list[Any]:
@@ -86,20 +98,48 @@ def _names(spec: Spec, key: str) -> set[str]:
 def _by_name(section: str, base: Mapping[str, Any], own: Mapping[str, Any]) -> Entries:
     merged = Entries.of(base, own)
     for name, entry in own.items():
-        old = base.get(name)
-        if entry is None and name in base:
+        old, place = base.get(name), place_of(own, name)
+        if name not in base:
+            if section == "blocks" and (entry is None or _is_change(entry)):
+                verb = "take away" if entry is None else "change"
+                mend = suggest(name, base, "Its blocks") + " A new block needs a type." * (entry is not None)
+                raise InputError(f"the base has no block {name} to {verb}.", mend, place)
+        elif section == "parameters":
+            merged[name] = parameter = Entries.of(described(old), described(entry))
+            scope = Scope(base)
+            scope.override(name, parameter["value"], place)  # A bare number takes the unit of the base's value.
+            parameter.put("value", scope.written[name], place)
+        elif entry is None:
             del merged[name]
-        elif entry is None and section == "blocks":
-            raise InputError(f"the base has no block {name} to take away.", "Check its name.", place_of(own, name))
-        elif section == "parameters" and name in base:
-            merged[name] = Entries.of(described(old), described(entry))
-        elif section == "blocks" and isinstance(entry, Mapping) and ("type" in entry or is_diagram(entry)):
-            continue
-        elif (
-            isinstance(entry, Mapping) and isinstance(old, Mapping | str) and section in ("blocks", "metrics", "cases")
-        ):
-            merged[name] = Entries.of(old if isinstance(old, Mapping) else {"type": old}, entry)
+        elif section == "blocks" and isinstance(old, Mapping | str):
+            merged[name] = _changed_block(old, entry)
+        elif section in ("metrics", "cases") and isinstance(entry, Mapping) and isinstance(old, Mapping):
+            merged[name] = Entries.of(old, entry)
     return merged
+
+
+def _is_change(entry: Any) -> bool:
+    """Whether an entry gives only some settings, and is no block by itself."""
+    return isinstance(entry, Mapping) and "type" not in entry and not is_diagram(entry)
+
+
+def _changed_block(old: Mapping[str, Any] | str, entry: Any) -> Any:
+    """A whole block takes the place of the old one. Anything less changes it, down into its model or its blocks."""
+    older = Entries.of(old if isinstance(old, Mapping) else {"type": old})
+    if isinstance(entry, Mapping) and "blocks" in entry and is_diagram(older):
+        is_whole = entry.keys() & {"type", "based_on", "inputs", "outputs"}
+        return entry if is_whole else _merged(with_base(older), Entries.of(entry))
+    if not _is_change(entry):
+        return entry
+    set_for_all_copies(older, entry)
+    changed = Entries.of(older, entry)
+    for key, value in entry.items():
+        if isinstance(inner := older.get(key), Mapping) and isinstance(value, Mapping):
+            if key == "each":
+                changed[key] = Entries.of(inner, value)
+            elif not _is_change(inner):
+                changed[key] = _changed_block(inner, value)
+    return changed
 
 
 def _inherited(wires: list[Any], gone: set[str]) -> list[InheritedWire]:

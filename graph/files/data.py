@@ -81,6 +81,15 @@ def with_value(container: Any, path: str, value: Any, place: Place) -> Any:
     return entries
 
 
+def set_for_all_copies(entry: Entries, keys: Iterable[str]) -> None:
+    """A value that is set on a repeated block from outside takes the place of those that `each:` gave it."""
+    if entry.get("copies") is not None:
+        for key in keys:
+            entry.pop(f"each.{key}", None)
+            if isinstance(each := entry.get("each"), Mapping) and key in each:
+                entry["each"] = Entries.only(each, [other for other in each if other != key])
+
+
 def is_diagram(value: Mapping[str, Any]) -> bool:
     """Whether a mapping is a diagram written in place. A cell, too, may be based on another, but has a kind."""
     return "blocks" in value or ("based_on" in value and not value.keys() & {"type", "kind"})

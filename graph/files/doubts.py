@@ -23,9 +23,17 @@ def doubts_of_arithmetic(expression: Expression, values: Mapping[str, Quantity])
     """Of a `$(...)`, which takes each value in SI."""
     held = {name: quantity.unit.si() for name, quantity in values.items() if quantity.unit}
     found = [*_converted_twice(expression, values, held), *_hours_by_hand(expression, values, held)]
+    if temperatures_in(expression, values) > 1:
+        found.append("adds temperatures, each of which is taken in kelvins. Write a difference in K, as in 2 K.")
     if any(unit.angles for unit in held.values()) and any(unit.cycles for unit in held.values()):
         found += _Reading(expression, held, {}).doubts
     return [f"$({expression.text.removeprefix('(').removesuffix(')')}) {doubt}" for doubt in found[:1]]
+
+
+def temperatures_in(expression: Expression, values: Mapping[str, Quantity]) -> int:
+    """How many values in °C a sum adds, less those that it takes away."""
+    on_scale = {name for name, quantity in values.items() if quantity.unit and quantity.unit.offset}
+    return sum(sign for term, sign in _terms(expression.tree) if isinstance(term, ast.Name) and term.id in on_scale)
 
 
 def doubts_of_formula(

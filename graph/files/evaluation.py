@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..block.settings import read_quantities
-from ..block.units import ONE, Quantity, Unit, parse_unit
+from ..block.units import ONE, Quantity, Temperature, Unit, parse_unit
 from ..errors import Place, located, warn
 from .arrays import OF_WHOLE_ARRAYS
-from .doubts import Units, doubts_of_arithmetic
+from .doubts import Units, doubts_of_arithmetic, temperatures_in
 from .expressions import Expression, fixed_power, parse_expression
 
 _PI = Unit("", angles=1.0, cycles=-1.0)
@@ -47,11 +47,12 @@ def evaluate(text: str, value_of: Callable[[str], Any], place: Place) -> Any:
         return numbers.tolist()
     # Half of a capacity in Ah should come out in Ah.
     target = next((other for other in written if not other.offset and other.si() == unit), unit)
+    kind = Temperature if temperatures_in(expression, values) == 1 else Quantity
 
     def with_unit(number: Any) -> Any:
         if isinstance(number, list):
             return [with_unit(item) for item in number]
-        return Quantity(number if target.scale == 1 else Quantity(number, unit).to(target), target)
+        return kind(number if target.scale == 1 else Quantity(number, unit).to(target), target)
 
     return with_unit(numbers.tolist())
 

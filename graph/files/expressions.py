@@ -41,6 +41,21 @@ def fixed_power(node: ast.BinOp) -> float | None:
     return float(text) if re.fullmatch(r"-?[\d.]+", text) else None
 
 
+def _with_powers(tree: ast.expr) -> ast.expr:
+    """pow(x, 2) becomes x^2, so that its unit is followed too. There is no recursion, as the tree may be deep."""
+
+    def rewritten(node: Any) -> Any:
+        match node:
+            case ast.Call(func=ast.Name(id="pow"), args=[base, exponent], keywords=[]):
+                return ast.BinOp(base, ast.Pow(), exponent)
+        return node
+
+    for node in reversed(list(ast.walk(tree))):
+        for name, value in ast.iter_fields(node):
+            setattr(node, name, list(map(rewritten, value)) if isinstance(value, list) else rewritten(value))
+    return rewritten(tree)
+
+
 class Expression:
     """A checked expression. `names` are its free names, in the order in which they first appear.
 
@@ -67,6 +82,7 @@ class Expression:
         for node in ast.walk(self.tree):
             if isinstance(node, ast.Name):
                 node.id = self._words[int(node.id[1:])]
+        self.tree = _with_powers(self.tree)
         self.names: list[str] = []
         self.indices: dict[str, set[tuple[int, ...]]] = {}
         """The elements that are picked from each name, as in x[0]. An empty one is the name taken whole."""
@@ -140,6 +156,8 @@ class Expression:
                 return f"({write(node.body)} if {write(node.test)} != 0 else {write(node.orelse)})"
             case ast.Call(func=ast.Name() as function, keywords=[]):
                 return self._call(function.id, [write(argument) for argument in node.args])
+            case ast.Attribute(value=ast.Subscript()):
+                raise self.refusal("has a name after an index.", "Put the index last, as in cells.soc[0].")
         raise self.refusal("holds something that is not arithmetic.", _ALLOWED)
 
     def _index(self, node: ast.expr) -> tuple[int, ...]:
@@ -174,6 +192,8 @@ class Expression:
             return f"whole_{name}({', '.join(arguments)})"
         if name not in FUNCTIONS and name in OF_WHOLE_ARRAYS and not self.of_arrays:
             raise self.refusal(f"calls {name}, which takes a whole vector.", "Use a Reduce block, or a matrix Gain.")
+        if name == "pow":
+            raise self.refusal(f"gives pow {len(arguments)} arguments.", "It takes 2.")
         if name not in FUNCTIONS:
             raise self.refusal(f"calls {name}, which is not a known function.", suggest(name, known))
         if name in ("min", "max") and 2 < len(arguments) <= 20:

@@ -22,6 +22,7 @@ def caution(root: Group) -> None:
             warn(f"{node.path} {doubt}", node.place)
         _tell_of_lost_charge(node)
         _tell_of_hours_by_hand(node)
+        _tell_of_kelvins_on_celsius(node)
     _tell_of_sampled_loop(root)
 
 
@@ -111,6 +112,26 @@ def _is_steady(source: Node, sampler: Node, seen: set[Node]) -> bool:
     if source.is_inlet or _has_memory(source) or "time" in reads((cls,), *stages(cls)):
         return False
     return all(_is_steady(feed.signal.node, sampler, seen) for feed in source.feeds.values())
+
+
+def _tell_of_kelvins_on_celsius(node: Node) -> None:
+    """A threshold of 293 K is taken as 293 on a wire of unknown unit, though that wire may carry °C."""
+    kelvin = parse_unit("K")
+    given = [(name, q) for name, each in node.block.written.items() for q in each if q.unit == kelvin and q.value > 200]
+    given = [(name, q) for name, q in given if annotations(type(node.block))[name].same]
+    if not given or any(feed.type.unit for feed in node.feeds.values()):
+        return
+    for source in upstream(node)[1:]:
+        units = [port.unit for port in source.outputs.values()]
+        units += [quantity.unit for each in source.block.written.values() for quantity in each]
+        if any(unit and unit.offset for unit in units):
+            name, quantity = given[0]
+            warn(
+                f"{node.path}.{name} is {quantity}, but the block's input has no known unit, and comes from "
+                f"{source.path}, which is in degC. State unit: on the block that feeds it.",
+                node.place,
+            )
+            return
 
 
 def _tell_of_hours_by_hand(node: Node) -> None:

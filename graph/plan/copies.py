@@ -9,7 +9,7 @@ from ..block.part import annotations
 from ..block.settings import read_whole, shown
 from ..errors import InputError, located
 from ..files.axes import read_axis
-from ..files.data import Entries, place_of, same
+from ..files.data import Entries, place_of, same, with_value
 from .network import Element, Feed, Group, Node
 
 COPY_KEYS = ("copies", "each")
@@ -31,8 +31,13 @@ def read_copies(entry: Entries, own: Collection[str], path: str, seed: int) -> t
     if not isinstance(each, Mapping):
         raise InputError(f"each should be a mapping, not {shown(each)}.", "Write each: {soc0: [0.5, 0.6]}.")
     each = Entries.of(each)
-    for key in given.keys() - COPY_KEYS:
-        each.put(key.partition(".")[2], given[key], given.places[key])
+    for key in (key for key in given if key not in COPY_KEYS):
+        name, place = key.partition(".")[2], given.places[key]
+        whole = name.rpartition(".")[0]
+        if isinstance(each.get(whole), list | tuple):  # One copy's value, as in each.soc0.0.
+            each.put(whole, with_value(each[whole], name.rpartition(".")[2], given[key], place), place)
+        else:
+            each.put(name, given[key], place)
     if given.get("copies") is None:
         if each:
             raise InputError("it has each, but no copies.", "Say how many there are: copies: 3.")
@@ -51,6 +56,8 @@ def read_copies(entry: Entries, own: Collection[str], path: str, seed: int) -> t
 
 def _values(written: Any, count: int, name: str, seed: int) -> list[Any]:
     if isinstance(written, str):
+        if "$(" in written:
+            raise InputError("$(...) cannot stand inside other text.", "Make it a parameter, and write its $name here.")
         axis = read_axis(name, written, count, seed, length=count)
         written = [axis.setting(index) for index in range(len(axis.values))]
     if not isinstance(written, list | tuple | np.ndarray | range):
@@ -86,10 +93,15 @@ def join(instances: list[Node | Group], count: int) -> None:
         if not node.is_terminal and (node.others or any(other is not node for other in nodes)):
             each_once = [block for one in nodes for block in (one.blocks if one.others else [one.block] * one.repeats)]
             node.others = (each_once * (count // len(nodes)))[1:]
+            node.varied |= {key for one in nodes for key in one.settings if _differs(one, node, key)}
     for element in [*nodes_in(first), *(first.groups() if isinstance(first, Group) else [])]:
         element.repeats *= count
         if element.repeats > MAX_COPIES:
             raise InputError(f"that makes {element.repeats:,} of {element.path}.", f"The most is {MAX_COPIES:,}.")
+
+
+def _differs(one: Node, other: Node, key: str) -> bool:
+    return one is not other and not same(one.settings[key], other.settings.get(key))
 
 
 def _form(instance: Node | Group, nodes: list[Node]) -> list[Any]:

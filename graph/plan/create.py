@@ -30,6 +30,7 @@ from ..files.data import Entries, place_of, with_value
 from .copies import COPY_KEYS
 from .library import is_ours, place_of_error, source_file
 from .network import Node
+from .solving import SOLVER_KEYS
 
 COMMON_KEYS = ("type", "dt", "unit", "guess", "label")
 ONLY_OUTPUT = ""
@@ -69,7 +70,7 @@ def create_node(cls: type[Block], entry: Entries, path: str, plan_model: PlanMod
     """`timing` has the block's dt and solver."""
     settings = Entries(entry.place)
     for key, value in entry.items():
-        if key.partition(".")[0] not in COMMON_KEYS:
+        if key.partition(".")[0] not in COMMON_KEYS and not _asks_for_default(cls, key, value):
             settings.put(key, value, place_of(entry, key))
     type_name = cls.__name__
     with own_code(cls):
@@ -86,6 +87,11 @@ def create_node(cls: type[Block], entry: Entries, path: str, plan_model: PlanMod
         node.stated_units = {port: parse_unit(read_words(unit)) for port, unit in _by_port(entry, "unit").items()}
     node.guesses = _by_port(entry, "guess")
     return node
+
+
+def _asks_for_default(cls: type[Block], key: str, value: Any) -> bool:
+    """A null parameter counts as left out, so that a cell file's value stands. A misspelt one is still refused."""
+    return value is None and not cls.fields.keys().isdisjoint((key, split_number(key)[0]))
 
 
 def _by_port(entry: Entries, key: str) -> dict[str, Any]:
@@ -154,6 +160,8 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
             elif not (problems.found and key.rpartition("_")[0] in settings):
                 names = [f"{name}1" if field.numbered else name for name, field in fields.items()]
                 mend = suggest(key, [*names, *live, *COMMON_KEYS[1:], *COPY_KEYS], "Its keys")
+                if key in SOLVER_KEYS:
+                    mend = f"Put {key}: at the top of the diagram, or on a subsystem."
                 raise InputError(f"{type_name} has no parameter {key!r}.", mend)
     problems.raise_any()
 

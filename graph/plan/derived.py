@@ -9,7 +9,7 @@ import numpy as np
 
 from ..block.ports import Port
 from ..block.settings import read_array, read_quantities
-from ..block.units import ONE, parse_unit
+from ..block.units import ONE, Unit, parse_unit
 from ..errors import InputError, Place, located, warn
 from ..files.doubts import doubts_of_formula, unit_of_formula
 from ..files.expressions import parse_expression
@@ -49,11 +49,30 @@ def recorded_for(feeds: Iterable[Feed]) -> list[Feed]:
 
 def find_watched(root: Group, name: Any, place: Place) -> Feed:
     """A signal by its name, or an expression over signals."""
-    if isinstance(name, str) and not is_end(name):
+    if isinstance(name, str) and (not is_end(name) or _is_time(root, name)):
         return Feed(_derive(root, name, place), None, place)
     feed = find_signal(root, name, place)
     check_index(feed)
     return feed
+
+
+def _is_time(root: Group, name: str) -> bool:
+    return name == "time" and name not in (*root.children, *root.inputs, *root.outputs)
+
+
+def tell_of_assumed_unit(feed: Feed, taken_as: Unit | None) -> None:
+    """An expression of unknown unit is not converted, though it may be millivolts that were only doubled."""
+    if not isinstance(feed.signal, Derived) or feed.type.unit or not taken_as:
+        return
+    for operand in recorded_for([feed]):
+        unit = operand.type.unit
+        if unit and unit.scale != (taken_as if unit.fits(taken_as) else unit.working()).scale:
+            warn(
+                f"{feed.name} has no known unit, so it is taken as {taken_as.text or 'a plain number'}, but "
+                f"it comes from {operand.name}, which is in {unit}. Work it out in a Formula, and state its unit:.",
+                feed.place,
+            )
+            return
 
 
 def _derive(root: Group, text: str, place: Place) -> Derived:
@@ -69,14 +88,15 @@ def _derive(root: Group, text: str, place: Place) -> Derived:
             quantities, shape = read_quantities(known[name[1:]])
             operands.append(read_array(known[name[1:]], None, 2).reshape(1, *shape))
             values[name] = quantities[0]
-        elif name == "time" and name not in (*root.children, *root.inputs, *root.outputs):
+        elif _is_time(root, name):
             operands.append(None)
             units[name] = parse_unit("s")
         else:
             operands.append(feed := find_signal(root, name, place))
             units[name] = feed.type.unit
-    if not any(isinstance(operand, Feed) for operand in operands):
-        raise expression.refusal("names no signal.", "Write such as battery.voltage * battery.current.")
+    if all(isinstance(operand, np.ndarray) for operand in operands):
+        mend = "Write such as battery.voltage * battery.current or, for arithmetic on parameters, $(2 * name)."
+        raise expression.refusal("names no signal.", mend)
     label = " ".join(expression.text.replace("$", "").split())
     node = Node(path=label, parent=None, dt=root.dt, place=place, block=Terminal())
     derived = Derived(node, "y", expression.function(expression.names), tuple(operands))

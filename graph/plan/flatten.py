@@ -14,7 +14,7 @@ from ..block.settings import read_number, read_options, read_path, read_quantity
 from ..block.units import Quantity, Replacement, parse_unit
 from ..errors import InputError, Place, Problems, located, suggest
 from ..files.bases import with_base
-from ..files.data import Entries, is_diagram, place_of, same, text_at, with_value
+from ..files.data import Entries, is_diagram, place_of, same, set_for_all_copies, text_at, with_value
 from ..files.scope import Inline, Scope
 from ..files.spec import KEYS, check_name, check_outline, find_file, read_spec
 from .copies import join, nodes_in, read_copies, with_values
@@ -117,6 +117,7 @@ def _patched(written: Any, patch: Entries, scope: Scope, place: Place) -> Entrie
     if "" in patch:  # The block itself was set: to another block, or to some of its settings.
         whole = as_entry(patch.pop(""), patch.places[""])
         entry, patch = (whole, patch) if "type" in whole or is_diagram(whole) else (entry, Entries.of(whole, patch))
+    set_for_all_copies(entry, patch)
     for key, value in patch.items():
         entry.put(key, _replacing(entry.get(key), value), place_of(patch, key))
     return entry

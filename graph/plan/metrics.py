@@ -8,7 +8,8 @@ from typing import Any
 
 from ..block.settings import read_difference, read_number, read_options, read_quantity, read_words, shown
 from ..block.units import ONE, Quantity, Unit, parse_unit
-from ..errors import InputError, suggest
+from ..errors import InputError, suggest, warn
+from .derived import tell_of_assumed_unit
 from .network import Feed
 
 OF_VALUES = ("mean", "median", "rms", "std", "min", "max", "max_abs", "mean_abs", "median_abs", "min_abs")
@@ -131,12 +132,15 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
         raise InputError(f"{where.name} is a vector, so it cannot pick rows.", f"Write '{where.name}[0]'.")
     scale = _Scale(unit, _stated_unit(entry, unit, is_difference), is_difference)
     read_target = read_difference if is_difference else read_number
+    shown_in = scale.stated or _unit_of_bounds(entry, scale)
+    if unit is None and shown_in:
+        _tell_of_assumed_unit(name, of, reduce, shown_in)
     return Metric(
         name=name,
         of=of,
         reduce=reduce,
         unit=unit,
-        shown_in=scale.stated or _unit_of_bounds(entry, scale),
+        shown_in=shown_in,
         minus=read_minus(entry.get("minus", 0), [of], of.type.unit, find),
         where=where,
         after=after,
@@ -151,11 +155,22 @@ def read_metric(name: str, entry: Any, find: Callable[[Any], Feed]) -> Metric:
     )
 
 
+def _tell_of_assumed_unit(name: str, of: Feed, reduce: str, shown_in: Unit) -> None:
+    tell_of_assumed_unit(of, held := shown_in.working())
+    if reduce == "integral" and held != held.si():
+        warn(
+            f"{name}: {of.name} has no known unit, so its integral over seconds is not converted to {held}. "
+            "Take the signal from a block with a stated unit:, such as a Formula.",
+            of.place,
+        )
+
+
 def read_minus(value: Any, signals: list[Feed], unit: Unit | None, find: Callable[[Any], Feed]) -> Feed | float:
     """A number or a signal, in `unit`, that can be taken from each of these signals."""
     if not (isinstance(value, str) and _names_a_signal(value)):
         return read_number(value, unit)
     minus = find(value)
+    tell_of_assumed_unit(minus, unit)
     theirs = minus.type
     for feed in signals:
         ours = feed.type

@@ -85,6 +85,8 @@ class Node(Element):
     block: Block
     others: list[Block] = field(default_factory=list)
     """The block for each copy after the first, where `each:` makes them differ."""
+    varied: frozenset[str] = frozenset()
+    """The settings in which its copies differ."""
     type_name: str = ""
     entry: Entries = field(default_factory=Entries)
     settings: Entries = field(default_factory=Entries)
@@ -106,6 +108,8 @@ class Node(Element):
     """The wires into its inputs and its live parameters."""
     looped: frozenset[str] = frozenset()
     """Its inputs that come from within an algebraic loop that it is part of."""
+    pinned: frozenset[str] = frozenset()
+    """Live parameters that it shares with another block, and that therefore cannot change in one alone."""
     width: int = 1
     copies: list[Block] = field(default_factory=list)
     """The block once it is set up: `width` of them, if it is elementwise on vectors, for each of its `repeats`."""
@@ -185,7 +189,7 @@ class Node(Element):
     def knobs_of(self, block: Block) -> dict[str, Variable]:
         """Its live parameters, and those of its models, as `model.capacity`."""
         found = knobs(block, self.common)
-        for name in block.set_in_stone() if self.copies else ():
+        for name in (*block.set_in_stone(), *self.pinned) if self.copies else ():
             found.pop(name, None)
         for name, model in vars(block).items():
             if isinstance(model, Model):

@@ -10,6 +10,7 @@ import numpy as np
 from ..block.settings import read_array, read_flag, read_number, read_options, read_quantities, read_words, shown
 from ..block.units import Quantity, Unit, parse_unit
 from ..errors import InputError, suggest
+from .derived import tell_of_assumed_unit
 from .metrics import read_minus
 from .network import Feed
 
@@ -78,6 +79,8 @@ def read_panel(entry: Any, find: Find) -> Panel:
         signals.append(truth)
     unit = _read_unit(options, "unit", [feed.type.unit for feed in signals])
     shown_in = unit or next((feed.type.unit for feed in signals if feed.type.unit), None)
+    for feed in signals:
+        tell_of_assumed_unit(feed, shown_in and shown_in.working())
     log = read_flag(options.get("log", False))
     seconds = parse_unit("s")
     return Panel(

@@ -11,7 +11,7 @@ from ..block.part import annotations, clone, parts_of, role_of
 from ..block.ports import Annotation
 from ..block.random import Random
 from ..block.settings import check_range, read_array
-from ..block.units import Quantity, Unit
+from ..block.units import Quantity, Temperature, Unit
 from ..errors import InputError, Problems, located
 from .create import own_code
 from .declarations import check_attributes
@@ -72,7 +72,8 @@ def _converted(quantity: Quantity, unit: Unit, note: Annotation) -> float:
     if note.unit_text == "difference":
         return quantity.difference().to(unit)
     # 5 K could be a temperature or a difference of two, which convert differently. An integral is a temperature.
-    if note.unit_text != "s" and quantity.unit and quantity.unit.fits(unit) and quantity.unit.offset != unit.offset:
+    is_level = note.unit_text == "s" or isinstance(quantity, Temperature)
+    if not is_level and quantity.unit and quantity.unit.fits(unit) and quantity.unit.offset != unit.offset:
         raise InputError(f"its wire is in {unit}.", f"Write the value in {unit} too.")
     return quantity.to(unit)
 

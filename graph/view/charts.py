@@ -224,10 +224,11 @@ class _ChartMaker:
         panel, pens, curves = self.panel, map(Pen, cycle(COLOURS), cycle(DASHES)), []
         for feed in sorted(panel.signals, key=lambda feed: feed.name != self.truth):
             size, name, std = feed.type.count, self._name(feed), panel.bands.get(feed.name)
+            is_compound = feed.name not in panel.names and (isinstance(feed.signal, Derived) or panel.minus is not None)
             shared = TRUTH if feed.name == self.truth else next(pens) if size > FEW else None
             for index in np.unique(np.linspace(0, size - 1, MAX_LINES).round().astype(int)).tolist():
                 element = replace(feed, index=index) if size > 1 else feed
-                label = name if size == 1 else f"{name}[{index}]"
+                label = name if size == 1 else f"({name})[{index}]" if is_compound else f"{name}[{index}]"
                 pen = shared or next(pens)
                 if shared and size > 1:
                     label, pen = "" if index else name, replace(shared, width=shared.width * 0.6)

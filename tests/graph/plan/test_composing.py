@@ -74,7 +74,7 @@ def test_a_bundled_base_and_a_subsystem_with_one(diagram, write):
     ("text", "words"),
     [
         ("blocks: {doubel: null}", "no block doubel"),
-        ("blocks: {doubel: {gain: 1}}", "has no type"),
+        ("blocks: {doubel: {gain: 1}}", "no block doubel to change"),
         ("wires: [source -> total, double -> total]", "already has a wire"),
         ("blocks: {total: null}", r"base.yaml:13: last: there is no block or port named 'total'"),
     ],
