@@ -91,8 +91,7 @@ def _of_diagram(job: Job, inputs: list[str], outputs: list[str], run_up: RunUp) 
     shown = {name: find_signal(plan.root, name, Place()) for name in outputs}
     for name, feed in sources.items():
         if producer(feed.signal).kind == "constraint":
-            cause = f"{name} takes whatever value solves its loop, so nothing can be added to it."
-            raise InputError(cause, "Take a parameter of that block as the input, such as its target.")
+            log.warning("%s takes whatever value solves its loop, so the input is added to its residual.", name)
     plan.nudged = [feed.signal for feed in sources.values()]
     changed = {name: sources.get(name, name) for name in inputs}
     steps = _steps(plan, changed, shown)

@@ -69,7 +69,7 @@ def _bode_span(loop: OpenLoop) -> Vector:
     if lag := sum(loop.delays) or loop.dt * np.sum(loop.poles == 0):  # Its phase would dwarf the rest.
         high = min(high, max(2 * crossovers.max(), 2 * math.pi / lag))
     high = min(high, math.pi / loop.dt) if loop.dt else high
-    w = frequencies_for(loop)
+    low, w = min(low, high / 150), frequencies_for(loop)
     return np.union1d(np.geomspace(low, high, 400), w[(w > low) & (w < high)])
 
 
@@ -107,7 +107,8 @@ def plot_loop_bode(loop: OpenLoop, w: Vector | None, unit: str) -> Figure:
     gain.set_ylabel("gain (dB)")
     phase.set(xlabel=f"frequency ({unit})", ylabel="phase (degrees)", xlim=(scale * w.min(), scale * w.max()))
     span = np.ptp(phase.get_ylim())
-    phase.yaxis.set_major_locator(ticker.MultipleLocator(45 * 2 ** math.ceil(math.log2(max(span / 360, 0.3)))))
+    spacing = 15 if span < 130 else 45 * 2 ** math.ceil(math.log2(max(span / 360, 1)))
+    phase.yaxis.set_major_locator(ticker.MultipleLocator(spacing))
     _legend(figure)
     return figure
 
@@ -142,7 +143,9 @@ def plot_nyquist(loop: OpenLoop, unit: str) -> Figure:
         int(np.sum(np.real(loop.in_s(poles)) > loop.resolution)) for poles in (loop.poles, loop.closed_loop_poles)
     ]
     counts = f"Unstable poles: P = {unstable[0]} open and Z = {unstable[1]} closed."
-    remark = f"{_verdict(loop)} {counts}\nSo L goes round −1 clockwise Z − P = {unstable[1] - unstable[0]} times."
+    has_arcs = np.any(np.abs(np.real(loop.continuous_poles)) <= loop.resolution)
+    turns = f"Clockwise turns round −1{', with the arcs at infinity' * bool(has_arcs)}"
+    remark = f"{_verdict(loop)} {counts}\n{turns}: Z − P = {unstable[1] - unstable[0]}."
     figure, (axes,) = _figure(loop, "Nyquist plot", remark.replace("= -", "= −"))
     w = frequencies_for(loop)
     w = w[w < 100 / sum(loop.delays)] if loop.delays else w
@@ -214,7 +217,7 @@ def plot_root_locus(loop: OpenLoop) -> Figure:
         if margin in loop.margins.gain_range_dB and at < math.inf:
             point, label = (
                 np.exp(1j * at * loop.dt) if in_z else 1j * at,
-                f"at {10 ** (margin / 20):.3g} times the gain",
+                f"on the border at {10 ** (margin / 20):.3g} times the gain",
             )
             style = "D" if margin > 0 else "v"
             axes.plot([point.real] * 2, [point.imag, -point.imag], style, color=GREEN, markersize=6, label=label)
@@ -231,8 +234,11 @@ def _branches(loop: OpenLoop, placed: Any, is_inside: Any, longest: float) -> np
     while waiting:
         poles = placed(loop.poles_at_gain(waiting[-1]))
         poles = poles[linear_sum_assignment(np.abs(rows[-1][:, None] - poles))[1]]
-        is_long = (np.abs(poles - rows[-1]) > longest) & (is_inside(poles) | is_inside(rows[-1]))
-        if is_long.any() and waiting[-1] - gain > 1e-6 * waiting[-1] and len(rows) + len(waiting) < 1000:
+        breaks_away = (poles.imag == 0) != (rows[-1].imag == 0)
+        is_long = (np.abs(poles - rows[-1]) > np.where(breaks_away, 0.1, 1) * longest) & (
+            is_inside(poles) | is_inside(rows[-1])
+        )
+        if is_long.any() and waiting[-1] - gain > 1e-7 * waiting[-1] and len(rows) + len(waiting) < 1000:
             waiting.append((gain + waiting[-1]) / 2)
             continue
         # A pole that passes through infinity is not joined up across the picture.

@@ -60,7 +60,8 @@ def find_margins(loop: "OpenLoop") -> Margins:
     phases = [(at, math.degrees(np.angle(loop.gain_at([at])[0])) % 360 - 180) for at in crossovers]
     gains = _gain_margins(loop, w, L)
     delay = min((math.radians(margin % 360) / at for at, margin in phases), default=math.inf)
-    if not loop.is_stable or (not loop.dt and abs(loop.D[0, 0]) > 1):
+    never_falls = np.abs(L).min() > 1 if loop.dt else abs(loop.D[0, 0]) > 1
+    if never_falls or not loop.is_stable:
         delay = 0.0
     nearest = [min(pairs, key=lambda pair: abs(pair[1]), default=(math.nan, math.inf)) for pairs in (gains, phases)]
     (phase_crossover, gain), (gain_crossover, phase) = nearest
@@ -76,7 +77,7 @@ def frequencies_for(loop: "OpenLoop") -> Vector:
     low = corners.min(initial=high) / 1000
     pieces = [np.geomspace(low, high, round(40 * math.log10(high / low))), high * (1 - np.geomspace(1e-6, 0.1, 6))]
     for root in roots[np.isfinite(roots) & (np.imag(roots) > 3 * np.abs(np.real(roots)))]:
-        away = np.geomspace(max(abs(root.real) / 4, 1e-7 * root.imag), 0.2 * root.imag, 15)
+        away = np.geomspace(max(abs(root.real) / 10, 1e-7 * root.imag), 0.2 * root.imag, 20)
         pieces += [root.imag - away, root.imag + away]
     if lag := sum(loop.delays) or loop.dt * len(loop.A):
         pieces.append(np.arange(1, 800) * math.pi / (4 * lag))

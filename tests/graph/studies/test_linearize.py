@@ -239,6 +239,7 @@ def test_copies_of_a_subsystem_alone_in_continuous_time(engine):
     assert_allclose(model.frequency_response([0.5 / np.pi]).ravel(), [1 / 3, 1 / 8], rtol=1e-7)
 
 
-def test_nothing_can_be_added_to_a_constraint():
-    with pytest.raises(InputError, match="whatever value solves its loop"):
-        cell("3 + soc").linearize("hold", "cell.voltage")
+def test_an_input_at_a_constraint_is_said_to_move_its_residual(caplog):
+    model = cell("3 + soc").linearize("hold", "cell.voltage", engine="python")
+    assert_allclose(model.D, -1)
+    assert "added to its residual" in caplog.text

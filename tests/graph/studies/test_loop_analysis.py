@@ -166,6 +166,12 @@ def test_direct_feedthrough(signal):
     assert loop.closed_loop_poles == pytest.approx([-5])
 
 
+@pytest.mark.parametrize("solver", ["sampled", "adaptive"])
+def test_a_loop_whose_gain_never_falls_below_1_takes_no_delay(solver):
+    loop = opened(series(2, (s + 2) / (s + 1), solver=solver))
+    assert (loop.is_stable, loop.margins.phase_margin_deg, loop.margins.delay_margin_s) == (True, math.inf, 0)
+
+
 def test_a_continuous_pid_with_a_derivative(engine):
     pid = {"type": "PID", "kp": 2, "ki": 0.5, "kd": 1, "smoothing": 0.1}
     assert_is(opened(series(pid, CUBIC), "a", engine, at=0.5), (2 + 0.5 / s + s / (0.1 * s + 1)) * CUBIC)
