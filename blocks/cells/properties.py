@@ -93,6 +93,25 @@ class Property(Part, Setting):
         return self.constant == math.inf
 
 
+class Level(Property):
+    """A Property that is `level` times `shape`. One given as a number is live under its own name."""
+
+    def __init__(self, function: Function, constant: float | None = None) -> None:
+        super().__init__(function, constant)
+        self.level = 1.0 if constant is None else constant
+
+    @property
+    def varies(self) -> bool:
+        return self.constant is None
+
+    @property
+    def shape(self) -> Function:
+        return self.function if self.varies else Tabulated((0.0,), (1.0,))
+
+    def knobs(self, unit: Unit | None) -> dict[str, tuple[Route, Unit | None]]:
+        return {"_scale": (("level",), ONE)} if self.varies else {"": (("level",), unit)}
+
+
 def _formula(text: str) -> Formulated | None:
     """None for text that is meant as a number with a unit."""
     first, _, rest = text.strip().partition(" ")

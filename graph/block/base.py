@@ -85,6 +85,12 @@ class Block(Part):
     follows: ClassVar[tuple[str, ...]] = ()
     """Parameters that it takes from the nearest block upstream that has them all, unless the diagram sets its own."""
 
+    follows_live: ClassVar[tuple[str, ...]] = ()
+    """Those of them for which it shares a wire into that block. With no wire, they are fixed in both."""
+
+    follows_downstream: ClassVar[bool] = False
+    """True if it looks for that block among those that it feeds, too."""
+
     looks_back: ClassVar[bool] = False
     """True for a block that starts from its first input until it has `started`. It gets the one before time 0."""
 

@@ -1,5 +1,7 @@
 """Blocks that take some parameters from a block upstream, as a side reaction takes its cell's temperature."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..block.part import clone
@@ -16,12 +18,38 @@ def _leaders(node: Node) -> list[Node]:
     leaders, met = [], [node] if _followed(node) else []
     for each in met:
         fields = each.block.fields
-        if not _followed(each) and all(name in fields for name in _followed(node)):
+        if not _followed(each) and all(name in fields or hasattr(type(each.block), name) for name in _followed(node)):
             leaders.append(each)
         elif each is node or each.block.elementwise or all(field.role != "state" for field in fields.values()):
             sources = dict.fromkeys(feed.signal.node for name, feed in each.feeds.items() if name in each.inputs)
+            if type(each.block).follows_downstream:
+                sources |= dict.fromkeys(_fed_by(each))
             met += [source for source in sources if source not in met]
     return leaders
+
+
+def _fed_by(node: Node) -> list[Node]:
+    """The blocks that take its outputs as inputs, also through sums and the ports of subsystems."""
+    root, fed = node.lineage[-1], [node]
+    nodes = root.nodes() if isinstance(root, Group) else []
+    for each in fed:
+        if each is node or all(field.role != "state" for field in each.block.fields.values()):
+            for other in nodes:
+                inputs = [feed.signal.node for name, feed in other.feeds.items() if name in other.inputs]
+                fed += [other] if each in inputs and other not in fed else []
+    return fed[1:]
+
+
+def share_wires(root: Group) -> None:
+    """Keep a live parameter the same in a block and its follower: by one wire, or else by fixing it."""
+    for node in root.nodes():
+        names = [name for name in type(node.block).follows_live if name not in node.feeds]
+        for leader in _leaders(node)[:1] if names else ():
+            for name in (name for name in names if node.settings.get(name) is None):
+                if name in leader.feeds:
+                    node.feeds[name] = replace(leader.feeds[name])
+                else:
+                    leader.pinned, node.pinned = leader.pinned | {name}, node.pinned | {name}
 
 
 def follow_leader(node: Node) -> None:
@@ -39,11 +67,22 @@ def tell_of_differences(node: Node) -> None:
     for leader in _leaders(node):
         for name in _followed(node):
             own, theirs = getattr(node.block, name), getattr(leader.block, name)
-            if name not in leader.feeds and not np.isclose(own, theirs, rtol=1e-6, atol=0).any():
+            if name in type(node.block).follows_live and (name in leader.feeds or name in node.feeds):
+                _tell_of_wires(node, leader, name)
+            elif name not in leader.feeds and not np.isclose(own, theirs, rtol=1e-6, atol=0).any():
                 warn(
                     f"{node.path} has {name} = {own}, but {leader.path}, which feeds it, has {theirs}. "
                     f"Leave {name} out of {node.path}, and let only one such block feed it; it then follows that block."
                 )
+
+
+def _tell_of_wires(node: Node, leader: Node, name: str) -> None:
+    if (name in leader.feeds) != (name in node.feeds):
+        wired, fixed = (leader, node) if name in leader.feeds else (node, leader)
+        warn(
+            f"A wire drives {wired.path}.{name}, but {fixed.path}.{name} stays at {getattr(fixed.block, name)}. "
+            f"Wire {leader.path}.{name} and leave {name} out of {node.path}, which then follows it."
+        )
 
 
 def keep_followers_true(node: Node) -> None:

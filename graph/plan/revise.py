@@ -118,7 +118,7 @@ def _take_place(old: Node, new: Node) -> None:
     # The program keeps its own copy of the state that a reset returns to.
     if not same(form(old), form(new)) or old.controlled_by("reset"):
         raise Restructured
-    new.feeds, new.parent, new.looped = old.feeds, old.parent, old.looped
+    new.feeds, new.parent, new.looped, new.pinned = old.feeds, old.parent, old.looped, old.pinned
     declare_ports(new, wired_of(old))
     if (new.arguments, new.results, new.common) != (old.arguments, old.results, old.common):
         raise Restructured

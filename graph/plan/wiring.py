@@ -3,6 +3,7 @@
 from ..block.ports import Wired
 from ..errors import Problems
 from .connect import connect
+from .following import share_wires
 from .infer import check_wires, declare_ports, infer_types
 from .network import Group, Node
 
@@ -24,5 +25,6 @@ def declare_all(root: Group, problems: Problems) -> None:
 def wire_up(root: Group, problems: Problems) -> None:
     declare_all(root, problems)
     connect(root, problems)
+    share_wires(root)
     infer_types(root, problems)
     check_wires(root, problems)

@@ -5,7 +5,6 @@ Its formulas stay text here. They go through battflow's own whitelist, as those 
 
 import math
 import re
-from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -141,7 +140,9 @@ class _Reader:
                 f"the cell starts at {own} K, and drifts to the ambient {ambient} K only if a Thermal is wired to it."
             )
         self.copy(cell, {key: "reference_temperature"}, needed=False)
-        depends = any(value for name, value in values.items() if name.endswith(("_energy", "_entropic")))
+        blends = [one for name in _ELECTRODES for one in values.get(f"{name}_blend", {}).values()]
+        entries = [entry for owner in (values, *blends) for entry in owner.items()]
+        depends = any(value for name, value in entries if name.endswith(("_energy", "entropic")))
         if depends and "reference_temperature" not in values:
             self.warnings.append(f"Cell has no {key!r}, so the file's values are taken to hold at {own or 298.15} K.")
         for name, other in (("temperature", "reference_temperature"), ("reference_temperature", "temperature")):
@@ -189,12 +190,25 @@ class _Reader:
             self.values.put(f"{name}_transport_efficiency", efficiency, section.place(key))
 
     def electrode(self, section: Section, name: str) -> None:
-        def put(key: str, value: float, origin: str) -> None:
-            self.values.put(f"{name}_{key}", value, section.place(origin))
-
-        if "Particle" in section:
-            _open_only_material(section)
         self.layer(section, name)
+        (_, first), *others = _materials(section).items()
+        solid, blend = self.material(first, section, self.values, f"{name}_"), Entries(section.place("Particle"))
+        for label, other in others:
+            blend.put(label, Entries(place := section.place(label)), place)
+            solid += self.material(other, section, blend[label], "")
+        if blend:
+            self.values.put(f"{name}_blend", blend, blend.place)
+        if "Conductivity [S.m-1]" in section:  # BPX gives the effective value.
+            conductivity = section.number(key := "Conductivity [S.m-1]") / max(solid, 1e-30)
+            self.values.put(f"{name}_conductivity", conductivity, section.place(key))
+
+    def material(self, section: Section, electrode: Section, values: Entries, prefix: str) -> float:
+        """Put one material's values into `values`, and return its share of the volume."""
+
+        def put(key: str, value: Any, origin: str) -> None:
+            values.put(prefix + key, value, section.place(origin))
+
+        is_anode = electrode.name == _ELECTRODES["anode"]
         put("radius", radius := section.number("Particle radius [m]"), "Particle radius [m]")
         put("c_max", c_max := section.number(key := "Maximum concentration [mol.m-3]"), key)
         put("solid_fraction", solid := section.number(key := "Surface area per unit volume [m-1]") * radius / 3, key)
@@ -210,57 +224,58 @@ class _Reader:
             raise InputError(
                 cause, "The minimum is the smaller, in either electrode.", section.place("Minimum stoichiometry")
             )
-        put("empty" if name == "anode" else "full", low, "Minimum stoichiometry")
-        put("full" if name == "anode" else "empty", high, "Maximum stoichiometry")
+        put("empty" if is_anode else "full", low, "Minimum stoichiometry")
+        put("full" if is_anode else "empty", high, "Maximum stoichiometry")
         put("diffusivity", self.diffusivity(section, low, high), "Diffusivity [m2.s-1]")
-        self.potential(section, f"{name}_ocp")
-        self.copy(section, _ELECTRODE_WARMING, f"{name}_", needed=False)
-        if "Conductivity [S.m-1]" in section:  # BPX gives the effective value.
-            put("conductivity", section.number(key := "Conductivity [S.m-1]") / max(solid, 1e-30), key)
+        if (ocp := self.potential(section, electrode, f"{prefix}ocp")) is not None:
+            put("ocp", ocp, "OCP [V]")
+        for key, name in _ELECTRODE_WARMING.items():
+            if key in section:
+                put(name, section.function(key), key)
+        return solid
 
-    def potential(self, section: Section, name: str) -> None:
+    def potential(self, section: Section, electrode: Section, name: str) -> Any:
         """A file whose real potentials are elsewhere has a constant here, since BPX requires something."""
         ocp, place = section.function(key := "OCP [V]"), section.place(key)
         branches = [branch for branch in _BRANCHES if section.unread.pop(branch, None) is not None]
-        other = next(title for title in _ELECTRODES.values() if title != section.name).split()[0].lower()
+        other = next(title for title in _ELECTRODES.values() if title != electrode.name).split()[0].lower()
         own = [key for key in self.own.unread if re.search("OCP|potential", key, re.I) and other not in key.lower()]
         if isinstance(ocp, float) and (branches or own):
             kind = "hysteresis branches" if branches else "user-defined"
             cause = f"the potentials of the {section.name} are {kind} ({', '.join(branches or own)})."
             mend = f"The models take one curve. Put it in {key}, which is now {ocp:g}, or give the block {name}."
+            if name == "ocp":  # No parameter of the block stands for a further material's.
+                raise InputError(cause, mend.rpartition(", or")[0] + ".", place)
             self.gaps[name] = Problem(cause, mend, place)
-            return
+            return None
         if branches:
             self.warnings.append(f"the {section.name} follows {key}, without hysteresis: {', '.join(branches)}.")
         if isinstance(ocp, float):
             self.warnings.append(f"{key} of the {section.name} is {ocp:g} at every stoichiometry.")
-        self.values.put(name, {"x": [0.0, 1.0], "y": [ocp, ocp]} if isinstance(ocp, float) else ocp, place)
+        return {"x": [0.0, 1.0], "y": [ocp, ocp]} if isinstance(ocp, float) else ocp
 
-    def diffusivity(self, section: Section, low: float, high: float) -> float:
-        """A Padé particle is linear, so it takes one diffusivity for the whole window."""
+    def diffusivity(self, section: Section, low: float, high: float) -> Any:
+        """A number, wherever a formula or a table has but one value, so that the particle is stepped exactly."""
         key = "Diffusivity [m2.s-1]"
         with located(section.place(key), f"{key} of {section.name}"):
-            given = Property.read(section.function(key), None, Field("param"))
+            given = Property.read(written := section.function(key), None, Field("param"))
             given.check_stoichiometry()
             values = given.function(np.linspace(low, high, 101))
             if not ((values > 1e-30) & (values < 1)).all():
                 raise InputError("it is not above 0 and below 1 all through the window.", "Check its formula or table.")
-        if values.min() == values.max():
-            return float(values[0])
-        typical = float(1 / np.mean(1 / values))
-        self.warnings.append(
-            f"{key} of the {section.name} varies from {values.min():.3g} to {values.max():.3g} with stoichiometry, "
-            f"which is not modelled. Its harmonic mean is used: {typical:.3g}. At high rates the voltage and the "
-            "time to cut-off may be far off."
+        return float(values[0]) if values.min() == values.max() else written
+
+
+def _materials(electrode: Section) -> dict[str, Section]:
+    """The sections that hold an electrode's materials. With only one, that may be the electrode itself."""
+    if "Particle" not in electrode:
+        return {"": electrode}
+    particle = electrode.section("Particle")
+    materials = {label: particle.section(label) for label in list(particle.unread)}
+    if not materials:
+        raise InputError(
+            f"the {electrode.name} has no material.", "Add one under Particle.", electrode.place("Particle")
         )
-        return typical
-
-
-def _open_only_material(electrode: Section) -> None:
-    """Move the values of a blend of one material up into its electrode."""
-    materials: Any = electrode.take("Particle")
-    if not isinstance(materials, Mapping) or [isinstance(one, Mapping) for one in materials.values()] != [True]:
-        names = ", ".join(key[:40] for key in materials) if isinstance(materials, Mapping) else shown(materials)
-        cause = f"the {electrode.name} is a blend ({names}), and the models have one material an electrode."
-        raise InputError(cause, "Keep one entry under Particle.", electrode.place("Particle"))
-    electrode.unread |= {key: value for key, value in next(iter(materials.values())).items() if value is not None}
+    for label, material in materials.items():
+        material.name = f"{electrode.name}'s {label[:40]}"
+    return materials

@@ -1,25 +1,41 @@
-"""What SPM, ReducedSPM and DFN have in common: their ports, their range and their count of lithium."""
+"""What the electrochemical models have in common: their ports, their range, their heat and their count of lithium."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated
 
 import numpy as np
 
-from ....graph import Fraction, Moles, OutOfRange, Port, Ports, Vector, Volts, Wired, output, param, state
+from ....graph import (
+    Fraction,
+    InputError,
+    Moles,
+    OutOfRange,
+    Port,
+    Ports,
+    Vector,
+    Volts,
+    Watts,
+    Wired,
+    output,
+    param,
+    scratch,
+    state,
+)
 from ....graph.block.units import parse_unit
 from ..files import tell_of_doubts
+from .blend import Blend, electrode_of
 from .doubts import doubts
-from .electrode import Electrode
-from .numerics import mean, spread
-from .parameters import CellParameters
+from .electrode import Particles
+from .numerics import LARGEST_EXPONENT, mean, spread
+from .parameters import ELECTRODES, CellParameters
+from .start import RestVoltage
 
-LARGEST_EXPONENT = 200.0
 MARGIN = 2.0  # A loop through the voltage is kept this far from the edge of stability.
 
 
 class Cell(CellParameters):
-    """Two electrodes. A subclass's `solve` fills in their surfaces, reactions and potentials, and the voltage.
+    """Two electrodes. A subclass's `solve` fills in their surfaces, reactions and potentials.
 
     Each `_profile` runs from the anode's current collector towards the cathode's.
     """
@@ -27,9 +43,9 @@ class Cell(CellParameters):
     particles: int = param(
         1, "it has one particle an electrode; this is the length of its profiles", at_least=1, at_most=2000
     )
-    pade_order: int = param(12, "the states of a particle; the dissertation has 2", at_least=1, at_most=100)
-    anode: Electrode
-    cathode: Electrode
+    drawn: float = scratch()
+    anode: Particles | Blend
+    cathode: Particles | Blend
 
     @property
     def separator_volumes(self) -> int:
@@ -39,16 +55,39 @@ class Cell(CellParameters):
         profiles = {name: Port(size=self.particles) for name in dir(type(self)) if name.endswith("_profile")}
         across = Port(size=2 * self.particles + self.separator_volumes)
         side = Port(parse_unit("A/m^3"), size=self.particles if wired.size("side_current") > 1 else 1, default=0.0)
-        return profiles | {
-            "concentration_profile": across,
-            "electrolyte_potential_profile": across,
-            "side_current": side,
-        }
+        materials = {f"{name}_materials": Port(size=len(self.materials(name))) for name in ELECTRODES}
+        return (
+            profiles
+            | materials
+            | {
+                "concentration_profile": across,
+                "electrolyte_potential_profile": across,
+                "side_current": side,
+            }
+        )
 
     def setup(self) -> None:
+        super().setup()
         self.along, self.across = np.zeros(self.particles), np.zeros(2 * self.particles + self.separator_volumes)
+        self.in_anode, self.in_cathode = (np.zeros(len(self.materials(name))) for name in ELECTRODES)
         self.regulated, self.last_current = False, 0.0
+        self.conduction_factor = self.diffusion_factor = 1.0
+        for material in (*self.materials("anode")[1:], *self.materials("cathode")[1:]):
+            for key in ("diffusion_energy", "reaction_energy"):
+                self.check_energy(material.prefix + key, getattr(material, key))
+        for name in self.set_in_stone():
+            if name in self.wired:
+                raise InputError(f"a wire drives {name}, which is fixed in a blend.", "Give it a value instead.")
         tell_of_doubts(self.cell, doubts(self))
+        self.anode, self.cathode = self.electrodes()
+
+    def electrodes(self) -> tuple[Particles | Blend, Particles | Blend]:
+        return electrode_of(self, "anode"), electrode_of(self, "cathode")
+
+    def set_in_stone(self) -> Iterable[str]:
+        """A blend's curve at rest depends on how much there is of each material."""
+        blends = [name for name in ELECTRODES if getattr(self, f"{name}_blend")]
+        return [f"{name}_{key}" for name in blends for key in ("solid_fraction", "c_max")]
 
     def looped(self, inputs: frozenset[str]) -> None:
         self.regulated = self.regulated or "current" in inputs
@@ -58,16 +97,33 @@ class Cell(CellParameters):
 
     def refresh(self) -> None:
         """Hand the live parameters to the electrodes."""
+        if self.temperature != self.warmed:
+            self.warm()
         self.anode.adopt(
-            self.anode_solid_fraction, self.anode_c_max, self.anode_diffusivity, self.anode_i0, self.anode_rate_constant
+            self.anode_solid_fraction,
+            self.anode_c_max,
+            self.anode_diffusivity.level,
+            self.anode_i0,
+            self.anode_rate_constant,
         )
         self.cathode.adopt(
             self.cathode_solid_fraction,
             self.cathode_c_max,
-            self.cathode_diffusivity,
+            self.cathode_diffusivity.level,
             self.cathode_i0,
             self.cathode_rate_constant,
         )
+
+    def warm(self) -> None:
+        self.warmed, thermal, warmth = self.temperature, self.thermal_voltage(), self.warmth()
+        self.anode.warm(self.kelvins(), thermal, warmth)
+        self.cathode.warm(self.kelvins(), thermal, warmth)
+        self.conduction_factor = math.exp(self.electrolyte_conduction_energy * warmth)
+        self.diffusion_factor = math.exp(self.electrolyte_diffusion_energy * warmth)
+
+    def anode_at(self, soc: float) -> float:
+        """The mean stoichiometry of the anode, (2.11)."""
+        return self.anode.empty + soc * (self.anode.full - self.anode.empty)
 
     def cathode_with(self, lithium: float, anode: float) -> float:
         """The stoichiometry of the cathode, which holds the lithium that the anode does not, (4.38)."""
@@ -75,17 +131,25 @@ class Cell(CellParameters):
 
     def soc_change(self, intercalation: float) -> float:
         """What one step of the anode's mean intercalation current adds to the SOC."""
-        return 3 * self.anode.drain * intercalation * self.anode.dt / (self.anode_full - self.anode_empty)
+        return 3 * self.anode.drain * intercalation * self.anode.dt / (self.anode.full - self.anode.empty)
 
     def bulks(self) -> tuple[float, float]:
         """The mean stoichiometries of anode and cathode."""
         raise NotImplementedError
 
+    def terminal_voltage(self) -> float:
+        """At the start of the step, with its current flowing."""
+        raise NotImplementedError
+
+    def ohms(self) -> float:
+        """The resistance that the whole current crosses, outside the reactions."""
+        raise NotImplementedError
+
     def cathode_swing(self) -> float:
         return self.cathode.swing()
 
-    def anticipation(self, current: float, resistance: float) -> float:
-        """The part of this step's fall in voltage that counts at once. `resistance` is the cell's ohmic one.
+    def anticipation(self, current: float) -> float:
+        """The part of this step's fall in voltage that counts at once.
 
         The voltage is that at the start of a step, before the surfaces move. If a loop picks the current
         from it, as a voltage hold does, the scheme is explicit, and it diverges where one step moves the
@@ -96,7 +160,7 @@ class Cell(CellParameters):
         before, salt = self.last_current, self.electrolyte_concentration
         anode_swing, cathode_swing = MARGIN * self.anode.swing(), MARGIN * self.cathode_swing()
         anode, cathode = self.anode.resistances(before, anode_swing), self.cathode.resistances(-before, cathode_swing)
-        prompt, delayed = resistance + anode[0] + cathode[0], anode[1] + cathode[1]
+        prompt, delayed = self.ohms() + anode[0] + cathode[0], anode[1] + cathode[1]
         if delayed <= prompt:
             return 0.0
         early = (1 - prompt / delayed) * (current - before)
@@ -125,6 +189,33 @@ class Cell(CellParameters):
         return math.exp(min(-self.anode.potential[k] / self.anode.thermal, LARGEST_EXPONENT))
 
     @output
+    def voltage(self) -> Volts:
+        return self.terminal_voltage() - self.anticipation(self.drawn)
+
+    @output
+    def heat(self) -> Watts:
+        """The sum of the four that follow."""
+        return self.heat_ohmic() + self.heat_reaction() + self.heat_reversible() + self.heat_mixing()
+
+    @output
+    def heat_ohmic(self) -> Watts:
+        """In electrolyte, solid and film: the power that leaves the surfaces, and does not reach the terminals."""
+        return -self.anode.work() - self.cathode.work() - self.drawn * self.terminal_voltage()
+
+    @output
+    def heat_reaction(self) -> Watts:
+        return self.anode.reaction_heat() + self.cathode.reaction_heat()
+
+    @output
+    def heat_reversible(self) -> Watts:
+        return self.anode.reversible_heat() + self.cathode.reversible_heat()
+
+    @output
+    def heat_mixing(self) -> Watts:
+        """Zero unless `heat_of_mixing` is set."""
+        return self.anode.mixing_heat() + self.cathode.mixing_heat()
+
+    @output
     def y_phi(self) -> Fraction:
         """What drives the side reaction, (2.58), averaged over the anode, (2.65)."""
         total = 0.0
@@ -137,12 +228,7 @@ class Cell(CellParameters):
         """The voltage to which the cell would relax."""
         self.refresh()
         anode, cathode = self.bulks()
-        return self.cathode.ocp.value_and_slope(cathode)[0] - self.anode.ocp.value_and_slope(anode)[0]
-
-    @output
-    def anode_potential(self) -> Volts:
-        """phi_s - phi_e inside the film, next to the separator. Lithium can plate where it is below zero."""
-        return self.anode.potential[len(self.anode.potential) - 1]
+        return self.cathode.rest_potential(cathode) - self.anode.rest_potential(anode)
 
     @output
     def anode_surface(self) -> Fraction:
@@ -151,6 +237,33 @@ class Cell(CellParameters):
     @output
     def cathode_surface(self) -> Fraction:
         return mean(self.cathode.surface)
+
+    @output
+    def anode_materials(self) -> Annotated[Vector, "1"]:
+        """The mean stoichiometry of each material."""
+        self.refresh()
+        self.anode.list_materials(self.bulks()[0], self.in_anode)
+        return self.in_anode
+
+    @output
+    def cathode_materials(self) -> Annotated[Vector, "1"]:
+        self.refresh()
+        self.cathode.list_materials(self.bulks()[1], self.in_cathode)
+        return self.in_cathode
+
+    @output
+    def anode_bulk_profile(self) -> Annotated[Vector, "1"]:
+        self.refresh()
+        for k in range(len(self.along)):
+            self.along[k] = self.anode.bulk_of(self.bulks()[0], k if self.is_porous else 0)
+        return self.along
+
+    @output
+    def cathode_bulk_profile(self) -> Annotated[Vector, "1"]:
+        self.refresh()
+        for k in range(len(self.along)):
+            self.along[k] = self.cathode.bulk_of(self.bulks()[1], k if self.is_porous else 0)
+        return self.along
 
     @output
     def y_phi_profile(self) -> Annotated[Vector, "1"]:
@@ -184,10 +297,14 @@ class CountedCell(Cell):
 
     def setup(self) -> None:
         super().setup()
-        self.soc, self.n_li = self.soc0, self.first_lithium(self.n_li0)
+        self.soc, self.n_li = self.first_soc(self.n_li0), self.first_lithium(self.n_li0)
+        starts = zip(ELECTRODES, (self.anode, self.cathode), self.first_stoichiometries(self.n_li0), strict=True)
+        for name, electrode, bulk in starts:
+            if isinstance(electrode, Blend) and isinstance(self.soc0, RestVoltage):
+                electrode.settle(self, name, bulk)
 
     def tuning(self) -> Mapping[str, Mapping[str, float]]:
-        bounds = {"lower": min(self.soc0, 0.0), "upper": max(self.soc0, 1.0)}
+        bounds = {"lower": min(self.soc, 0.0), "upper": max(self.soc, 1.0)}
         return {**super().tuning(), "soc": {"std": 0.2, "drift": 1e-5, **bounds}}
 
     def bulks(self) -> tuple[float, float]:

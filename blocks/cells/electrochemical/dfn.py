@@ -3,10 +3,12 @@
 from typing import Annotated
 
 from ....graph import Amperes, OutOfRange, Vector, Volts, output, param, scratch
+from .blend import Blend, electrode_of
 from .cell import CountedCell
+from .electrode import Particles
 from .electrolyte import Electrolyte
 from .numerics import mean, spread
-from .porous import PorousElectrode
+from .porous import Pores
 
 MOST_PARTS = 1000
 COLLAPSE = 2.0  # V
@@ -23,31 +25,31 @@ class DFN(CountedCell):
     `y_phi` and `y_phi_profile` are what drives it. Profiles run from the anode's collector to the cathode's.
     """
 
-    needs_electrolyte = True
+    needs_electrolyte = is_porous = True
     particles: int = param(50, "in each electrode; the separator has half as many volumes", at_least=1, at_most=2000)
     density: float = scratch()
-    drawn: float = scratch()
-    anode: PorousElectrode
-    cathode: PorousElectrode
 
     def setup(self) -> None:
-        super().setup()
         count, between = self.particles, self.separator_volumes
         self.electrolyte = Electrolyte(self, [count, between, count])
-        in_anode = self.anode_conductivity * self.anode_solid_fraction
-        in_cathode = self.cathode_conductivity * self.cathode_solid_fraction
-        anode = PorousElectrode(self.material("anode"), self.pade_order, count, 0, in_anode)
-        cathode = PorousElectrode(self.material("cathode"), self.pade_order, count, count + between, in_cathode)
-        self.anode, self.cathode = anode, cathode  # pyright: ignore[reportIncompatibleVariableOverride]
+        super().setup()
+        self.anode_pores = Pores(self.anode_thickness, count, 0, self.solid_conductivity("anode"))
+        self.cathode_pores = Pores(self.cathode_thickness, count, count + between, self.solid_conductivity("cathode"))
+
+    def electrodes(self) -> tuple[Particles | Blend, Particles | Blend]:
+        return electrode_of(self, "anode", self.particles), electrode_of(self, "cathode", self.particles)
 
     def solve(self, current: Amperes, side_current: Vector) -> None:
         self.refresh()
         self.drawn, self.density = current, current / self.area
         anode, cathode = self.bulks()
+        self.anode.find_surfaces(anode)
+        self.cathode.find_surfaces(cathode)
         spread(side_current, 1 / self.anode.specific_area, self.anode.side)
-        self.electrolyte.conduct(self.electrolyte_conductivity.scale)
-        self.anode.distribute(anode, 0.0, self.density, self.film_resistance, self.electrolyte)
-        self.cathode.distribute(cathode, self.density, 0.0, 0.0, self.electrolyte)
+        self.electrolyte.find_pushes(self.anode.thermal)
+        self.electrolyte.conduct(self.electrolyte_conductivity.scale * self.conduction_factor)
+        self.anode_pores.distribute(self.anode, 0.0, self.density, self.film_resistance, self.electrolyte)
+        self.cathode_pores.distribute(self.cathode, self.density, 0.0, 0.0, self.electrolyte)
 
     def check(self) -> None:
         self.check_surfaces()
@@ -58,32 +60,34 @@ class DFN(CountedCell):
                 raise OutOfRange("the electrolyte in its anode has run out of salt. Charge more slowly.")
             raise OutOfRange("the electrolyte in its cathode has run out of salt. Draw less current.")
 
-    @output
-    def voltage(self) -> Volts:
+    def separator_resistance(self) -> float:
+        """From the anode's last particle to the cathode's first, for each m²."""
+        total = 0.0
+        for f in range(len(self.along), self.cathode_pores.first + 1):
+            total += self.electrolyte.resistance[f]
+        return total
+
+    def ohms(self) -> float:
+        return self.separator_resistance() / self.area + self.film_resistance / self.anode.surface_area
+
+    def terminal_voltage(self) -> float:
         """From the anode's collector through its last particle, the separator and the cathode's first, (2.31)."""
-        anode, cathode, electrolyte, last = self.anode, self.cathode, self.electrolyte, len(self.anode.surface) - 1
-        separator = 0.0
-        voltage = cathode.potential[0] - anode.potential[last] - self.film_resistance * anode.reaction[last]
-        for f in range(last + 1, cathode.first + 1):
-            voltage += electrolyte.push[f]
-            separator += electrolyte.resistance[f]
-        voltage -= separator * self.density + anode.solid_drop(self.density) + cathode.solid_drop(self.density)
-        return voltage - self.anticipation(
-            self.drawn, separator / self.area + self.film_resistance / anode.surface_area
-        )
+        anode, density, last = self.anode, self.density, len(self.along) - 1
+        voltage = self.cathode.potential[0] - anode.potential[last] - self.film_resistance * anode.reaction[last]
+        for f in range(last + 1, self.cathode_pores.first + 1):
+            voltage += self.electrolyte.push[f]
+        solid = self.anode_pores.solid_drop(density) + self.cathode_pores.solid_drop(density)
+        return voltage - (self.separator_resistance() * density + solid)
 
     @output
-    def anode_bulk_profile(self) -> Annotated[Vector, "1"]:
-        for k in range(len(self.along)):
-            self.along[k] = self.anode_at(self.soc) + self.anode.excess[k]
-        return self.along
-
-    @output
-    def cathode_bulk_profile(self) -> Annotated[Vector, "1"]:
-        self.refresh()
-        for k in range(len(self.along)):
-            self.along[k] = self.bulks()[1] + self.cathode.excess[k]
-        return self.along
+    def anode_potential(self) -> Volts:
+        """phi_s - phi_e inside the film, at the boundary with the separator. Lithium can plate below zero."""
+        anode, electrolyte, last = self.anode, self.electrolyte, len(self.along) - 1
+        inner, film = max(last - 1, 0), self.film_resistance
+        # A parabola through the last two particles, with the slope at the boundary, where all the current is ionic.
+        fall = electrolyte.resistance[last + 1] * self.density - electrolyte.push[last + 1]
+        rise, in_film = anode.potential[last] - anode.potential[inner], anode.reaction[last] - anode.reaction[inner]
+        return anode.potential[last] + 0.75 * electrolyte.anode_share * fall + rise / 8 - 0.375 * film * in_film
 
     @output
     def concentration_profile(self) -> Annotated[Vector, "mol/m^3"]:
@@ -92,10 +96,11 @@ class DFN(CountedCell):
     @output
     def electrolyte_potential_profile(self) -> Annotated[Vector, "V"]:
         """phi_e, from zero in the first volume, (2.15)."""
-        potential, count, first = self.across, len(self.along), self.cathode.first
+        potential, count, first = self.across, len(self.along), self.cathode_pores.first
+        anode, cathode = self.anode_pores, self.cathode_pores
         potential[0] = 0.0
         for f in range(1, len(potential)):
-            ionic = self.anode.ionic(f) if f < count else self.cathode.ionic(f - first) if f > first else self.density
+            ionic = anode.ionic(f) if f < count else cathode.ionic(f - first) if f > first else self.density
             potential[f] = potential[f - 1] + self.electrolyte.push[f] - self.electrolyte.resistance[f] * ionic
         return potential
 
@@ -106,13 +111,13 @@ class DFN(CountedCell):
         while left > 0:
             if left < self.dt:
                 self.solve(current, side_current)
-            electrolyte.diffuse(self.electrolyte_diffusivity.scale)  # pyright: ignore[reportOptionalMemberAccess]
-            anode.release(electrolyte)
-            cathode.release(electrolyte)
+            electrolyte.diffuse(self.electrolyte_diffusivity.scale * self.diffusion_factor)  # pyright: ignore[reportOptionalMemberAccess]
+            self.anode_pores.release(anode, electrolyte)
+            self.cathode_pores.release(cathode, electrolyte)
             part = min(max(electrolyte.safe_step(left), self.dt / MOST_PARTS), left)
             self.take_steps_of(part)
-            anode.look_ahead(electrolyte)
-            cathode.look_ahead(electrolyte)
+            self.anode_pores.look_ahead(anode, electrolyte)
+            self.cathode_pores.look_ahead(cathode, electrolyte)
             anode.advance()
             cathode.advance()
             electrolyte.advance(part)

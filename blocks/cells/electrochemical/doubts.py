@@ -3,22 +3,29 @@
 from collections.abc import Iterator
 
 from ..properties import Tabulated
+from .materials import window_of
 from .parameters import ELECTRODES, CellParameters
 
 
 def doubts(cell: CellParameters) -> Iterator[str]:
     full = {}
     for name in ELECTRODES:
-        ocp, radius, thickness = (getattr(cell, f"{name}_{key}") for key in ("ocp", "radius", "thickness"))
-        low, high = sorted(getattr(cell, f"{name}_{end}") for end in ("empty", "full"))
-        full[name] = ocp.value_at(getattr(cell, f"{name}_full"))
-        if ocp.value_at(low) < ocp.value_at(high):
-            yield (
-                f"{name}_ocp rises from {ocp.value_at(low):.4g} V at x = {low:g} to {ocp.value_at(high):.4g} V at "
-                f"{high:g}, but a potential falls as lithium enters. x is the stoichiometry, not the cell's SOC."
-            )
-        if radius > 10 * thickness:
-            yield f"{name}_radius is {radius:g} m, in an electrode {thickness:g} m thick. A bare number is in metres."
+        materials, thickness = cell.materials(name), getattr(cell, f"{name}_thickness")
+        full[name] = materials[0].ocp.value_at(materials[0].full)
+        for material in materials:
+            ocp, radius, (low, high) = material.ocp, material.radius, material.window
+            if ocp.value_at(low) < ocp.value_at(high):
+                yield (
+                    f"{material.prefix}ocp rises from {ocp.value_at(low):.4g} V at x = {low:g} to "
+                    f"{ocp.value_at(high):.4g} V at {high:g}, but a potential falls as lithium enters. "
+                    "x is the stoichiometry, not the cell's SOC."
+                )
+            if radius > 10 * thickness:
+                yield (
+                    f"{material.prefix}radius is {radius:g} m, in an electrode {thickness:g} m thick. "
+                    "A bare number is in metres."
+                )
+        low, high = sorted(window_of(materials))
         held = cell.sites(name) * (high - low) * cell.faraday_constant / 3600
         if cell.capacity and not 0.05 < held / cell.capacity < 20:
             yield (
@@ -30,7 +37,7 @@ def doubts(cell: CellParameters) -> Iterator[str]:
     salt = cell.electrolyte_concentration
     if salt < 10:
         yield f"electrolyte_concentration is {salt:g} mol/m^3. For a molar solution, write {salt:g} mol/L."
-    for name in ("electrolyte_conductivity", "electrolyte_diffusivity"):
+    for name in ("electrolyte_conductivity", "electrolyte_diffusivity", "thermodynamic_factor"):
         table = getattr(getattr(cell, name), "function", None)
         if isinstance(table, Tabulated) and len(table.points) > 1 and not table.points[0] <= salt <= table.points[-1]:
             yield (

@@ -1,8 +1,9 @@
-"""The electrolyte of a DFN, in finite volumes from the anode's current collector to the cathode's."""
+"""The electrolyte of a DFN or an SPMe, in finite volumes from the anode's current collector to the cathode's."""
 
 import numpy as np
 
 from ....graph import Part, Vector, scratch, state
+from ....graph.block.matrices import dot
 from .numerics import Ladder
 from .parameters import LIQUID_KEYS, CellParameters
 from .splines import Spline, SplineRow, transport_table
@@ -33,12 +34,15 @@ class Electrolyte(Part):
         count = len(width)
         halves = width / (2 * efficiency)
         self.paths = np.concatenate([[0.0], halves[:-1] + halves[1:]])
-        self.conductivity = cell.at_rest("electrolyte_conductivity", cell.electrolyte_conduction_energy)
-        self.diffusivity = cell.at_rest("electrolyte_diffusivity", cell.electrolyte_diffusion_energy)
+        self.anode_share = float(halves[counts[0] - 1] / self.paths[counts[0]])  # Of the path into the separator.
+        self.thickness_shares = width / width.sum()
+        self.conductivity, self.diffusivity = map(cell.at_rest, ("electrolyte_conductivity", "electrolyte_diffusivity"))
         self.conduction = SplineRow(Spline(*transport_table(cell.electrolyte_conductivity.function, at_rest)), count)
         self.diffusion = SplineRow(Spline(*transport_table(cell.electrolyte_diffusivity.function, at_rest)), count)
         self.diffusion_varies = cell.electrolyte_diffusivity.constant is None
-        self.push_per_log = cell.thermal_voltage * (1 - cell.transference)
+        self.activity = SplineRow(Spline(*transport_table(cell.thermodynamic_factor.function, at_rest)), count)
+        self.factor_varies = cell.thermodynamic_factor.constant is None
+        self.push_per_thermal, self.push_per_log = (1 - cell.transference) * cell.at_rest("thermodynamic_factor"), 0.0
         self.salt_per_charge = (1 - cell.transference) / cell.faraday_constant
         self.dilute = DILUTE * at_rest
         self.pores = porosity * width
@@ -46,23 +50,36 @@ class Electrolyte(Part):
 
         self.concentration, self.salt = np.full(count, at_rest), np.zeros(count)
         self.resistance, self.push = np.zeros(count), np.zeros(count)
-        self.conducts, self.diffuses = np.ones(count), np.ones(count)
+        self.conducts, self.diffuses, self.factors = np.ones(count), np.ones(count), np.ones(count)
         self.faces, self.slopes = np.zeros(count), np.zeros(count)
         self.flux, self.inflow = np.zeros(count + 1), np.zeros(count)
         self.balance = Ladder(count)
 
-    def conduct(self, scale: float) -> None:
-        """Find each face's resistance and push. `scale` multiplies the conductivity."""
+    def find_pushes(self, thermal: float) -> None:
+        """Find each face's concentration and diffusion potential. `thermal` is 2 R T / F."""
         c, salt, dilute = self.concentration, self.salt, self.dilute
-        conductivity, push_per_log = self.conductivity, self.push_per_log
+        push_per_log = self.push_per_log = thermal * self.push_per_thermal
         for k in range(len(c)):
             salt[k] = max(c[k], dilute)
+        self.faces[0] = salt[0]
         for f in range(1, len(c)):
             self.faces[f] = (salt[f - 1] + salt[f]) / 2
-        self.conduction.read_row(self.faces, self.conducts, self.slopes)
+        if self.factor_varies:
+            self.activity.read_row(self.faces, self.factors, self.slopes)
         for f in range(1, len(c)):
+            self.push[f] = push_per_log * self.factors[f] * (c[f] - c[f - 1]) / self.faces[f]
+
+    def conduct(self, scale: float) -> None:
+        """Find each face's resistance. `scale` multiplies the conductivity."""
+        conductivity = self.conductivity
+        self.conduction.read_row(self.faces, self.conducts, self.slopes)
+        for f in range(1, len(self.faces)):
             self.resistance[f] = self.paths[f] / (conductivity * max(scale * self.conducts[f], TRACE))
-            self.push[f] = push_per_log * (c[f] - c[f - 1]) / self.faces[f]
+
+    def mean_conductivity(self, scale: float) -> float:
+        """That at the mean concentration through the cell's thickness."""
+        share = self.conduction.value_and_slope(dot(self.thickness_shares, self.salt))[0]
+        return self.conductivity * max(scale * share, TRACE)
 
     def diffuse(self, scale: float) -> None:
         """Set `inflow` to the salt that diffuses into each volume, (2.2). `scale` multiplies the diffusivity."""

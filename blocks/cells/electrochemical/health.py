@@ -4,20 +4,26 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from ....graph import Fraction, Metres, Vector, Volts, output, param, state
+from ....graph import Fraction, Metres, OutOfRange, Vector, Volts, output, param, state
 from ..files import open_cell
 from .numerics import mean
 from .parameters import (
     HUGE,
+    Concentration,
     Conductivity,
     CurrentPerArea,
     CurrentPerVolume,
     Electrochemical,
     FilmResistance,
+    MolarEnergy,
+    activation,
     optional,
     positive,
     share,
 )
+
+SURFACE = ("faraday_constant", "anode_radius", "anode_solid_fraction", "blend_area")
+WARMTH = ("temperature", "reference_temperature", "gas_constant")
 
 
 class AnodeSurface(Electrochemical):
@@ -25,6 +31,7 @@ class AnodeSurface(Electrochemical):
 
     anode_radius: Metres = positive("of a particle")
     anode_solid_fraction: Fraction = share("the active material's share of the volume")
+    blend_area: Annotated[float, "1/m"] = optional("the surface in each m³ of a blend's further materials")
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -34,7 +41,7 @@ class AnodeSurface(Electrochemical):
 
     @property
     def specific_area(self) -> float:
-        return 3 * self.anode_solid_fraction / self.anode_radius
+        return 3 * self.anode_solid_fraction / self.anode_radius + self.blend_area
 
 
 class SideReaction(AnodeSurface):
@@ -42,26 +49,59 @@ class SideReaction(AnodeSurface):
 
     side_current = k_soh y_phi,  k_soh = -side_i0 a exp(F side_potential / (2 R T))
 
-    Arora's model, as Zhou's (2.56) and (2.57). Given a cell's `y_phi_profile` it acts on each particle,
-    (2.61), and `side_i0` may then be a list. Several reactions add, through a Sum, (2.60).
-    It takes its temperature, its constants and the anode's surface from the cell that feeds it.
+    Arora's model, as Zhou's (2.56) and (2.57), with Arrhenius's law on `side_i0`. Given a cell's `y_phi_profile`
+    it acts on each particle, (2.61), and `side_i0` may then be a list. Several reactions add, through a Sum, (2.60).
+    It takes its temperature, its constants and the anode's surface from the cell that feeds it, and a wire into
+    that cell's temperature drives its own too.
     """
 
     elementwise = True
-    follows = ("temperature", "faraday_constant", "gas_constant", "anode_radius", "anode_solid_fraction")
+    follows = (*SURFACE, *WARMTH)
+    follows_live = ("temperature",)
     side_i0: CurrentPerArea = param(about="its exchange current density", at_least=0, below=HUGE)
-    side_potential: Volts = param(about="its equilibrium potential", at_least=-5, at_most=5)
+    side_potential: Volts = param(about="its equilibrium potential", at_least=-5, at_most=5, live=False)
+    side_energy: MolarEnergy = activation("the activation energy of side_i0")
 
     def setup(self) -> None:
-        self.per_i0 = -self.specific_area * math.exp(self.side_potential / self.thermal_voltage)
+        super().setup()
+        self.per_i0 = 0.0
 
     @output
     def k_soh(self) -> CurrentPerVolume:
+        if self.temperature != self.warmed:
+            exponent = self.side_potential / self.thermal_voltage() + self.side_energy * self.warmth()
+            self.warmed, self.per_i0 = self.temperature, -self.specific_area * math.exp(exponent)
         return self.side_i0 * self.per_i0
 
     @output
     def side_current(self, y_phi: Fraction) -> CurrentPerVolume:
         return self.k_soh() * y_phi
+
+
+class SolventDiffusion(AnodeSurface):
+    """A side reaction that takes all the solvent which diffuses through the film, whatever the potential.
+
+    side_current = -a F solvent_diffusivity solvent_concentration / thickness
+
+    The diffusivity follows Arrhenius's law. Wire `thickness` from a FilmGrowth, which then grows as the root of
+    time. It takes its temperature, its constants and the anode's surface from the cell that it feeds.
+    """
+
+    follows = (*SURFACE, *WARMTH)
+    follows_live = ("temperature",)
+    follows_downstream = True
+    solvent_diffusivity: Annotated[float, "m^2/s"] = param(about="in the film", at_least=0, below=HUGE)
+    solvent_concentration: Concentration = param(about="outside the film", at_least=0, below=HUGE)
+    solvent_energy: MolarEnergy = activation("the activation energy of solvent_diffusivity")
+
+    def check(self, thickness: Metres) -> None:
+        if thickness <= 0:
+            raise OutOfRange("its film has no thickness, so nothing limits it. Give the FilmGrowth a film_thickness.")
+
+    @output
+    def side_current(self, thickness: Metres) -> CurrentPerVolume:
+        diffusivity = self.solvent_diffusivity * math.exp(self.solvent_energy * self.warmth())
+        return -self.specific_area * self.faraday_constant * diffusivity * self.solvent_concentration / thickness
 
 
 class FilmGrowth(AnodeSurface):
@@ -74,13 +114,17 @@ class FilmGrowth(AnodeSurface):
     It takes its first resistance and the anode's surface from the cell whose side reaction feeds it.
     """
 
-    follows = ("film_resistance", "faraday_constant", "anode_radius", "anode_solid_fraction")
-    film_resistance: FilmResistance = optional("at the start", live=True)
+    follows = ("film_resistance", *SURFACE)
+    film_resistance: FilmResistance = optional("at the start, besides that of film_thickness", live=True)
+    film_thickness: Metres = optional("at the start")
     # Appendix B prints 7.3e4 with no unit, and its figures take that as kg/mol.
     film_molar_mass: Annotated[float, "kg/mol"] = positive("", 0.073, live=True)
     film_density: Annotated[float, "kg/m^3"] = positive("", 2100.0, live=True)
     film_conductivity: Conductivity = positive("", 1.0, live=True)
-    thickness: Metres = state(about="what has grown in this run", output=True)
+    thickness: Metres = state(about="film_thickness, and what has grown in this run", output=True)
+
+    def setup(self) -> None:
+        self.thickness = self.film_thickness
 
     @output
     def resistance(self) -> FilmResistance:

@@ -7,6 +7,7 @@ import numpy as np
 from ....graph import Part, Vector
 
 LN2 = math.log(2)
+LARGEST_EXPONENT = 200.0
 
 
 class Ladder(Part):

@@ -1,34 +1,38 @@
 """The values that describe an electrochemical cell. A cell file gives their defaults."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, cast
 
 from ....graph import AmpereHours, Block, Fraction, InputError, Kelvins, Metres, param
-from ....graph.errors import NOWHERE, located
+from ....graph.block.matrices import clip
 from ..circuit import CELL
 from ..files import find_cell, open_cell, warn_once
-from ..properties import Property
+from ..properties import Level, Property
 from ..values import LIMIT_KEYS, THERMAL_KEYS
-from .splines import Spline, potential_table
+from .materials import Material, materials_of, rest_potentials, window_of
+from .start import RestVoltage, Start, soc_at_rest
 
 Concentration = Annotated[float, "mol/m^3"]
 Conductivity = Annotated[float, "S/m"]
 CurrentPerArea = Annotated[float, "A/m^2"]
 CurrentPerVolume = Annotated[float, "A/m^3"]
-Diffusivity = Annotated[float, "m^2/s"]
+Diffusivity = Annotated[Level, "m^2/s"]
 FilmResistance = Annotated[float, "ohm m^2"]
 MolarEnergy = Annotated[float, "J/mol"]
 RateConstant = Annotated[float, "A m^2.5/mol^1.5"]
 
 ELECTRODES = ("anode", "cathode")
 REGIONS = ("anode", "separator", "cathode")
-HEALTH_KEYS = ("side_i0", "side_potential", "film_molar_mass", "film_density", "film_conductivity")
+HEALTH_KEYS = (
+    *("side_i0", "side_potential", "side_energy", "film_molar_mass", "film_density", "film_conductivity"),
+    *("film_thickness", "solvent_concentration", "solvent_diffusivity", "solvent_energy"),
+)
 """What a cell file may hold for the health blocks alone."""
 LAYER_KEYS = ("separator_thickness", *(f"{region}_porosity" for region in REGIONS))
 LIQUID_KEYS = ("electrolyte_conductivity", "electrolyte_diffusivity", "transference")
 HUGE = 1e30
+COLDEST, HOTTEST = 200, 500  # K
 
 
 def positive(about: str = "", *default: Any, live: bool = False) -> Any:
@@ -53,37 +57,44 @@ class Electrochemical(Block):
     """What the cells and the health blocks share."""
 
     cell: Any = param(None, CELL)
-    temperature: Kelvins = param(298.15, "fixed through the run", at_least=200, at_most=500, live=False)
+    temperature: Kelvins = param(298.15, "a Thermal can drive it", at_least=COLDEST, at_most=HOTTEST, live=True)
+    reference_temperature: Kelvins = param(
+        298.15, "at which the other values hold", at_least=COLDEST, at_most=HOTTEST, live=False
+    )
     faraday_constant: Annotated[float, "C/mol"] = param(96485.33212, at_least=9e4, at_most=1e5, live=False)
     gas_constant: Annotated[float, "J/(mol K)"] = param(8.314462618, at_least=8, at_most=9, live=False)
 
-    @property
+    def setup(self) -> None:
+        self.warmed = math.nan  # The temperature for which its factors were last worked out.
+        for name in self.fields:
+            if name.endswith("_energy"):
+                self.check_energy(name, getattr(self, name))
+
+    def check_energy(self, name: str, energy: float) -> None:
+        if abs(energy * self.warmth()) > 50 or abs(energy) > 1e6:
+            cause = f"{name} is {energy:g} J/mol, which is too large for an activation energy."
+            raise InputError(cause, "They are usually below 1e5.")
+
+    def kelvins(self) -> float:
+        """The temperature, which a filter's trial may have put out of its range."""
+        return clip(self.temperature, COLDEST, HOTTEST)
+
     def thermal_voltage(self) -> float:
         """R T / (alpha F), with alpha = 1/2 for every reaction."""
-        return 2 * self.gas_constant * self.temperature / self.faraday_constant
+        return 2 * self.gas_constant * self.kelvins() / self.faraday_constant
 
-
-@dataclass(frozen=True)
-class Material:
-    """What stays fixed about one electrode. The factors are those of the cell's temperature."""
-
-    volume: float
-    thickness: float
-    radius: float
-    ocp: Spline
-    diffusion_factor: float
-    reaction_factor: float
-    faraday: float
-    thermal_voltage: float
-    dt: float
+    def warmth(self) -> float:
+        """Arrhenius's law makes a rate exp(energy warmth) times that at the reference temperature."""
+        return (1 / self.reference_temperature - 1 / self.kelvins()) / self.gas_constant
 
 
 class CellParameters(Electrochemical):
-    """The parameters of SPM, ReducedSPM and DFN. Those that only the DFN needs default to nothing."""
+    """The parameters of every electrochemical model. Those of the electrolyte default to nothing."""
 
     needs_electrolyte: ClassVar[bool] = False
+    is_porous: ClassVar[bool] = False
 
-    soc0: Fraction = param(1.0, "the cell starts at rest", at_least=-1, at_most=2)
+    soc0: Annotated[Start, "1"] = param(1.0, "it starts at rest, at this SOC or voltage", at_least=-1, at_most=2)
     capacity: AmpereHours | None = param(None, "the rating, which only says what 1C is", above=0)
     area: Annotated[float, "m^2"] = positive("of all the electrode pairs together")
     film_resistance: FilmResistance = optional("on the anode's particles", live=True)
@@ -92,7 +103,7 @@ class CellParameters(Electrochemical):
     anode_radius: Metres = positive("of a particle")
     anode_solid_fraction: Fraction = share("the active material's share of the volume", live=True)
     anode_c_max: Concentration = positive("the most lithium that the material holds", live=True)
-    anode_diffusivity: Diffusivity = positive("in a particle", live=True)
+    anode_diffusivity: Diffusivity = positive("in a particle, at stoichiometry x", live=True)
     anode_i0: CurrentPerArea = optional("a constant exchange current density", live=True)
     anode_rate_constant: RateConstant = optional("or else k in i0 = k sqrt(c_e c (c_max - c))", live=True)
     anode_ocp: Annotated[Property, "V"] = param(about="the open-circuit potential at stoichiometry x", live=False)
@@ -104,6 +115,7 @@ class CellParameters(Electrochemical):
     )
     anode_transport_efficiency: Fraction | None = share("or else the share of that transport which is left", None)
     anode_conductivity: Conductivity = param(math.inf, "of the solid, before its fraction multiplies it", above=0)
+    anode_blend: Any = param(None, "further materials by name, each with radius, solid_fraction, c_max and so on")
 
     separator_thickness: Metres | None = positive("", None)
     separator_porosity: Fraction | None = share("", None)
@@ -124,13 +136,14 @@ class CellParameters(Electrochemical):
     cathode_bruggeman: Fraction = param(1.5, at_least=0, below=50)
     cathode_transport_efficiency: Fraction | None = share("", None)
     cathode_conductivity: Conductivity = param(math.inf, above=0)
+    cathode_blend: Any = param(None)
 
     electrolyte_concentration: Concentration = positive("at rest", 1000.0)
     electrolyte_conductivity: Annotated[Property, "S/m"] = param(math.inf, "at concentration c", above=0, live=True)
     electrolyte_diffusivity: Annotated[Property, "m^2/s"] | None = param(None, "at concentration c", above=0, live=True)
     transference: Fraction | None = param(None, "the cation's transference number", at_least=0, at_most=1, live=False)
+    thermodynamic_factor: Annotated[Property, "1"] = param(1.0, "1 + dln(f)/dln(c), at c", above=0, live=False)
 
-    reference_temperature: Kelvins = param(298.15, "at which the values above hold", at_least=200, at_most=500)
     anode_entropic: Annotated[Property, "V/K"] = param(0.0, "how the potential moves with temperature", live=False)
     anode_diffusion_energy: MolarEnergy = activation("each energy is that of an Arrhenius law")
     anode_reaction_energy: MolarEnergy = activation()
@@ -139,11 +152,17 @@ class CellParameters(Electrochemical):
     cathode_reaction_energy: MolarEnergy = activation()
     electrolyte_conduction_energy: MolarEnergy = activation()
     electrolyte_diffusion_energy: MolarEnergy = activation()
+    heat_of_mixing: bool = param(False, "whether heat includes that of diffusion inside the particles")
+
+    pade_order: int = param(12, "the states of a particle; the dissertation has 2", at_least=1, at_most=100)
+    shells: int = param(48, "the same, with a varying diffusivity or heat_of_mixing", at_least=2, at_most=200)
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
         if settings.get("cell") is None and settings.get("area") is None:
-            raise InputError("it needs a cell.", "Add cell: lfp, cell: lmo, or the path of a cell file or a BPX file.")
+            raise InputError(
+                "it needs a cell.", "Add cell: lg_m50, lfp or lmo, or the path of a cell file or a BPX file."
+            )
         cell = open_cell(settings.get("cell"), "electrochemical")
         values, spared = cell.under(settings), () if cls.needs_electrolyte else (*LAYER_KEYS, *LIQUID_KEYS)
         cell.lacking([name for name in cls.fields if name not in spared], settings).raise_any()
@@ -155,34 +174,20 @@ class CellParameters(Electrochemical):
             values.pop(name, None)
         return values
 
-    def arrhenius(self, energy: float) -> float:
-        exponent = energy / self.gas_constant * (1 / self.reference_temperature - 1 / self.temperature)
-        if abs(exponent) > 50:
-            raise InputError(f"an activation energy of {energy:g} J/mol is too large.", "They are usually below 1e5.")
-        return math.exp(exponent)
+    def materials(self, name: str) -> list[Material]:
+        return materials_of(self, name)
 
-    def material(self, name: str) -> Material:
-        def own(key: str) -> Any:
-            return getattr(self, f"{name}_{key}")
+    @property
+    def blend_area(self) -> float:
+        """The surface in each m³ of the anode's further materials, which the health blocks follow."""
+        return sum(3 * material.solid_fraction / material.radius for material in self.materials("anode")[1:])
 
-        if (own("i0") > 0) == (own("rate_constant") > 0):
-            cause = f"it needs one of {name}_i0 and {name}_rate_constant."
-            raise InputError(cause, "Give one of them, and leave the other out or at 0.")
-        low, high = (own("empty"), own("full")) if name == "anode" else (own("full"), own("empty"))
-        if low >= high:
-            mend = "As the cell charges, the anode's stoichiometry rises and the cathode's falls."
-            raise InputError(f"{name}_empty is {own('empty'):g} and {name}_full is {own('full'):g}.", mend)
-        warming = self.temperature - self.reference_temperature
-        with located(NOWHERE, f"{name}_entropic"):
-            own("entropic").check_stoichiometry()
-        with located(NOWHERE, f"{name}_ocp"):
-            own("ocp").check_stoichiometry()
-            if own("ocp").constant is not None:
-                raise InputError("it is a constant.", "Give a formula in x, or a table {x: [...], y: [...]}.")
-            ocp = Spline(*potential_table(own("ocp").function, own("entropic").function, warming, low, high))
-        factors = self.arrhenius(own("diffusion_energy")), self.arrhenius(own("reaction_energy"))
-        geometry = self.area * own("thickness"), own("thickness"), own("radius")
-        return Material(*geometry, ocp, *factors, self.faraday_constant, self.thermal_voltage, self.dt)
+    def volume(self, name: str) -> float:
+        return self.area * getattr(self, f"{name}_thickness")
+
+    def solid_conductivity(self, name: str) -> float:
+        """The effective one."""
+        return getattr(self, f"{name}_conductivity") * sum(one.solid_fraction for one in self.materials(name))
 
     def require(self, *names: str) -> None:
         values = {name: getattr(self, name) for name in names}
@@ -198,28 +203,40 @@ class CellParameters(Electrochemical):
         rows = ([getattr(self, f"{region}_{key}") for key in keys] for region in REGIONS)
         return [(length, pores, max(given or pores**power, 1e-12)) for length, pores, power, given in rows]
 
-    def at_rest(self, name: str, energy: float) -> float:
-        """A property of the electrolyte at its first concentration, and at the cell's temperature."""
+    def at_rest(self, name: str) -> float:
+        """A property of the electrolyte at its first concentration, and at the reference temperature."""
         value = getattr(self, name).value_at(self.electrolyte_concentration)
         if not 0 < value < HUGE:
             cause = f"{name} is {value:g} at {self.electrolyte_concentration:g} mol/m^3."
             raise InputError(cause, "It must be above 0. A formula takes the concentration in mol/m^3.")
-        return value * self.arrhenius(energy)
-
-    def anode_at(self, soc: float) -> float:
-        """The mean stoichiometry of the anode, (2.11)."""
-        return self.anode_empty + soc * (self.anode_full - self.anode_empty)
+        return value
 
     def sites(self, name: str) -> float:
         """The moles of lithium that would fill an electrode."""
-        return self.area * math.prod(getattr(self, f"{name}_{key}") for key in ("thickness", "solid_fraction", "c_max"))
+        return self.volume(name) * sum(material.room for material in self.materials(name))
+
+    def stoichiometries(self, lithium: float | None) -> Callable[[float], tuple[float, float]]:
+        """Both electrodes against SOC. Given an amount of lithium, the cathode has what the anode does not."""
+        (anode_empty, anode_full), (empty, full) = (window_of(self.materials(name)) for name in ELECTRODES)
+        anode_sites, cathode_sites = map(self.sites, ELECTRODES)
+
+        def at(soc: float) -> tuple[float, float]:
+            anode = anode_empty + soc * (anode_full - anode_empty)
+            if lithium is None:
+                return anode, empty + soc * (full - empty)
+            return anode, (lithium - anode_sites * anode) / cathode_sites
+
+        return at
+
+    def first_soc(self, lithium: float | None) -> float:
+        if not isinstance(self.soc0, RestVoltage):
+            return cast(float, self.soc0)
+        warming = self.temperature - self.reference_temperature
+        anode, cathode = (rest_potentials(self.materials(name), warming)[0] for name in ELECTRODES)
+        return soc_at_rest(self.soc0.volts, anode, cathode, self.stoichiometries(lithium))
 
     def first_stoichiometries(self, lithium: float | None = None) -> tuple[float, float]:
-        """Both electrodes at `soc0`. Given an amount of lithium, the cathode has what the anode does not."""
-        anode = self.anode_at(self.soc0)
-        cathode = self.cathode_empty + self.soc0 * (self.cathode_full - self.cathode_empty)
-        if lithium is not None:
-            cathode = (lithium - self.sites("anode") * anode) / self.sites("cathode")
+        anode, cathode = self.stoichiometries(lithium)(self.first_soc(lithium))
         for name, value in zip(ELECTRODES, (anode, cathode), strict=True):
             if not -1e-12 <= value <= 1 + 1e-12:
                 mend = "Bring soc0 nearer to one half." if lithium is None else "Change soc0 or n_li0."

@@ -5,10 +5,14 @@ from typing import Annotated
 
 import numpy as np
 
-from ....graph import Fraction, InputError, Moles, Part, Vector, output, param, state
-from .electrode import Electrode
+from ....graph import Fraction, InputError, Moles, Part, Ports, Vector, Wired, output, param, state
+from ..files import tell_of_doubts
+from ..properties import Level, Tabulated
+from .electrode import Particles
 from .numerics import mean
-from .spm import Reduced, SingleParticle
+from .parameters import ELECTRODES
+from .single import Reduced, Resistive
+from .spheres import Sphere
 
 
 class RawParticle(Part):
@@ -22,7 +26,7 @@ class RawParticle(Part):
 
     x: Vector = state(numbered=True)
 
-    def __init__(self, electrode: Electrode, stoichiometry: float) -> None:
+    def __init__(self, electrode: Particles, stoichiometry: float) -> None:
         per_volume = electrode.drain / electrode.specific_area
         self.C1, self.C2 = 105 * electrode.pace * per_volume, 7 * per_volume  # (2.46), over c_max
         self.x = np.array([stoichiometry / self.C1, 0.0])
@@ -30,30 +34,56 @@ class RawParticle(Part):
     def bulk(self) -> float:
         return self.C1 * self.x[0]
 
-    def surface_with(self, electrode: Electrode, current: float) -> float:
+    def surface_with(self, electrode: Particles, current: float) -> float:
         speed, dt = 35 * electrode.pace, electrode.dt
-        D = electrode.drain * (1.5 * dt + (7 * dt - electrode.gains[0]) / (speed * dt))  # (2.47)
+        D = electrode.drain * (1.5 * dt + (7 * dt - electrode.sphere.gains[0]) / (speed * dt))  # (2.47)
         return self.C1 * self.x[0] + self.C2 * self.x[1] + D * current
 
-    def advance(self, electrode: Electrode, current: float) -> None:
+    def advance(self, electrode: Particles, current: float) -> None:
         """(2.44) and (2.45). The electrode's gain is 7 (1 - A22) / (35 D / R²)."""
         flux, dt = electrode.drain * current, electrode.dt
         self.x[0] += 3 * dt * flux / self.C1
-        self.x[1] = electrode.decays[0] * self.x[1] + math.pow(electrode.gains[0], 2) / (7 * dt) * flux / self.C2
+        self.x[1] = (
+            electrode.sphere.decays[0] * self.x[1] + math.pow(electrode.sphere.gains[0], 2) / (7 * dt) * flux / self.C2
+        )
 
 
-class Raw(SingleParticle):
+class Raw(Resistive):
     pade_order: int = param(2)
+    anode: Particles  # pyright: ignore[reportIncompatibleVariableOverride]
+    cathode: Particles  # pyright: ignore[reportIncompatibleVariableOverride]
+
+    def ports(self, wired: Wired) -> Ports:
+        self.refuse_blends("the first-order hold")
+        for name in ELECTRODES:  # This comes before setup, so that a wire can drive the mean.
+            self.level_diffusivity(name)
+        return super().ports(wired)
 
     def setup(self) -> None:
         if self.pade_order != 2:
             raise InputError("the first-order hold is for pade_order 2.", "Leave pade_order out, or hold.")
+        if self.heat_of_mixing:
+            raise InputError("the first-order hold has no heat of mixing.", "Leave heat_of_mixing out, or hold.")
         super().setup()
         self.refresh()
-        self.n = RawParticle(self.anode, self.anode_at(self.soc0))
+        self.n = RawParticle(self.anode, self.anode_at(self.first_soc(self.given_lithium())))
 
-    def electrodes(self) -> tuple[Electrode, Electrode]:
-        anode, cathode = super().electrodes()
+    def given_lithium(self) -> float | None:
+        raise NotImplementedError
+
+    def level_diffusivity(self, name: str) -> None:
+        """A raw particle is linear, so it takes one diffusivity for the whole window."""
+        (material,) = self.materials(name)
+        if material.diffusivity.varies:
+            material.diffusion()  # This checks it.
+            typical = float(1 / np.mean(1 / material.diffusivity.function(np.linspace(*material.window, 101))))
+            typical *= material.diffusivity.level
+            setattr(self, f"{name}_diffusivity", Level(Tabulated((0.0,), (typical,)), typical))
+            doubt = f"{name}_diffusivity varies, but the first-order hold takes its harmonic mean, {typical:.3g}."
+            tell_of_doubts(self.cell, [f"{doubt} At high rates that can be far off."])
+
+    def electrodes(self) -> tuple[Particles, Particles]:
+        anode, cathode = (Particles(self, self.volume(n), self.materials(n)[0], Sphere(2), 1) for n in ELECTRODES)
         anode.modes, cathode.modes = np.zeros((0, 1)), np.zeros((0, 1))  # The raw particles hold the state.
         return anode, cathode
 
@@ -62,7 +92,7 @@ class Raw(SingleParticle):
 
     @output
     def soc(self) -> Fraction:
-        return (self.n.bulk() - self.anode_empty) / (self.anode_full - self.anode_empty)
+        return (self.n.bulk() - self.anode.empty) / (self.anode.full - self.anode.empty)
 
 
 class RawSPM(Raw):
@@ -77,8 +107,12 @@ class RawSPM(Raw):
     def bulks(self) -> tuple[float, float]:
         return self.n.bulk(), self.p.bulk()
 
-    def surfaces(self, anode_current: float, cathode_current: float, side: float) -> tuple[float, float]:
-        return self.n.surface_with(self.anode, anode_current - side), self.p.surface_with(self.cathode, cathode_current)
+    def given_lithium(self) -> float | None:
+        return self.n_li0
+
+    def find_surfaces(self, anode_current: float, cathode_current: float, side: float) -> None:
+        self.anode.surface[0] = self.n.surface_with(self.anode, anode_current - side)
+        self.cathode.surface[0] = self.p.surface_with(self.cathode, cathode_current)
 
     @output
     def n_li(self) -> Moles:
@@ -90,15 +124,18 @@ class RawSPM(Raw):
         self.p.advance(self.cathode, self.cathode.reaction[0])
 
 
-class RawReducedSPM(Raw, Reduced):
+class RawReducedSPM(Raw, Reduced):  # pyright: ignore[reportIncompatibleVariableOverride]
     """The ReducedSPM with the states x1 and x2."""
 
     def bulks(self) -> tuple[float, float]:
         return self.n.bulk(), self.cathode_with(self.lithium(), self.n.bulk())
 
-    def surfaces(self, anode_current: float, cathode_current: float, side: float) -> tuple[float, float]:
-        anode = self.n.surface_with(self.anode, anode_current)
-        return anode, self.cathode_with(self.lithium(), anode)
+    def given_lithium(self) -> float | None:
+        return self.n_li
+
+    def find_surfaces(self, anode_current: float, cathode_current: float, side: float) -> None:
+        self.anode.surface[0] = self.n.surface_with(self.anode, anode_current)
+        self.cathode.surface[0] = self.cathode_with(self.lithium(), self.anode.surface[0])
 
     def update(self) -> None:
         self.n.advance(self.anode, self.anode.reaction[0])

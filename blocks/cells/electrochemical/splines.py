@@ -1,6 +1,7 @@
 """Properties as smooth tables. Every cell then runs the same compiled code, whatever its formulas."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from ....graph import InputError, Matrix, Part, Vector, table
 from ..properties import Function, Tabulated
 
 POTENTIAL_PIECES = 2048
+FINE_PIECES = 32768
 TRANSPORT_PIECES = 1000
 REACH = 2.0  # V. A fitted potential is trusted this far beyond its value at the end of the window.
 TURN = 0.05  # V. One that turns back by more than this has left the range in which it was fitted.
+LARGEST_ENTROPIC = 0.1  # V/K. Real ones are under a hundredth of this.
 WALL = -5.0  # V. Beyond its range a potential is at least this steep, which pushes a stray particle back.
 
 
@@ -30,6 +33,10 @@ class Spline(Part):
         row = self.cubics[int(piece)]
         return _cubic(row[0], row[1], row[2], row[3], t, self.density)
 
+    def knots(self) -> Vector:
+        """Its values on the grid."""
+        return self.cubics[1:, 0]
+
 
 class SplineRow(Spline):
     """A Spline that is read at a row of points. Each keeps its cubic until it moves on, so the loops vectorise."""
@@ -40,6 +47,9 @@ class SplineRow(Spline):
         self.kept = np.zeros((4, count))
 
     def read_row(self, x: Vector, values: Vector, slopes: Vector) -> None:
+        if len(self.pieces) == 1:
+            values[0], slopes[0] = self.value_and_slope(x[0])
+            return
         lowest, density, last, kept = self.lowest, self.density, self.last, self.kept
         moved = 0
         for k in range(len(self.pieces)):
@@ -71,15 +81,20 @@ def _cubics(values: Vector, steepest_end: float | None = None) -> Matrix:
     """Hermite cubics through evenly spaced values. The ends are level, or at least as steep as `steepest_end`."""
     slopes = np.gradient(values, edge_order=2)
     slopes[2:-2] = (8 * (values[3:-1] - values[1:-3]) - (values[4:] - values[:-4])) / 12
+    before, after = (0, 0) if steepest_end is None else np.minimum(slopes[[0, -1]], steepest_end)
+    return _hermite(values, slopes, before, after)
+
+
+def _hermite(values: Vector, slopes: Vector, before: float, after: float) -> Matrix:
+    """Slopes are the rise over one piece. `before` and `after` are those of the straight ends."""
     rise, left, right = np.diff(values), slopes[:-1], slopes[1:]
     pieces = np.column_stack([values[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
-    before, after = (0, 0) if steepest_end is None else np.minimum(slopes[[0, -1]], steepest_end)
     return np.vstack([[values[0] - before, before, 0, 0], pieces, [values[-1], after, 0, 0]])
 
 
 @lru_cache(maxsize=64)
 def potential_table(
-    ocp: Function, entropic: Function, warming: float, low: float, high: float
+    ocp: Function, entropic: Function, warming: float, low: float, high: float, pieces: int
 ) -> tuple[float, float, Matrix]:
     """An open-circuit potential, over all the stoichiometries around the window `low` to `high` where it makes sense.
 
@@ -89,12 +104,49 @@ def potential_table(
     if not (first <= low + 0.01 and high - 0.01 <= last):
         raise InputError(f"its table does not cover the window from {low:g} to {high:g}.", "Give a row at each end.")
     lowest, highest = _sensible_end(ocp, max(low, first), first, 1), _sensible_end(ocp, min(high, last), last, -1)
-    grid = np.linspace(lowest, highest, POTENTIAL_PIECES + 1)
+    grid = np.linspace(lowest, highest, pieces + 1)
     values = ocp(grid) + warming * entropic(grid) if warming else ocp(grid)
     if not (np.abs(values) < 100).all():
         where = grid[np.argmin(np.abs(values) < 100)]
         raise InputError(f"it has no sensible value at x = {where:.4g}.", "It is in volts, from empty to full.")
     return lowest, highest, _cubics(values, WALL * (grid[1] - grid[0]))
+
+
+@lru_cache(maxsize=64)
+def entropic_table(
+    entropic: Function, lowest: float, highest: float, low: float, high: float
+) -> tuple[float, float, Matrix]:
+    """dU/dT over the range of its potential, in which the window is `low` to `high`."""
+    grid = np.linspace(lowest, highest, POTENTIAL_PIECES + 1)
+    values = entropic(grid)
+    is_sound = np.abs(values) < LARGEST_ENTROPIC
+    return lowest, highest, _cubics(_mended(grid, values, is_sound, low, high, "It is in V/K, and seldom over 0.001."))
+
+
+def tables_of(lowest: float, highest: float, potentials: Vector, entropics: Vector) -> tuple[Spline, Spline]:
+    """A potential and its dU/dT, from their values on an even grid."""
+    wall = WALL * (highest - lowest) / (len(potentials) - 1)
+    return Spline(lowest, highest, _cubics(potentials, wall)), Spline(lowest, highest, _cubics(entropics))
+
+
+@lru_cache(maxsize=64)
+def integral_table(diffusivity: Function, low: float, high: float) -> tuple[Matrix, float]:
+    """The integral of a particle's diffusivity over its stoichiometry from 0 to 1, and the least diffusivity."""
+    grid = np.linspace(0, 1, 2 * POTENTIAL_PIECES + 1)
+    values = diffusivity(grid)
+    values = _mended(grid, values, (values > 1e-30) & (values <= 1), low, high, "It is in m^2/s, and above 0.")
+    slopes, middles = values[::2] / POTENTIAL_PIECES, values[1::2] / POTENTIAL_PIECES
+    integral = np.append(0.0, np.cumsum(slopes[:-1] + 4 * middles + slopes[1:]) / 6)  # Simpson's rule.
+    return _hermite(integral, slopes, slopes[0], slopes[-1]), float(values.min())
+
+
+def _mended(grid: Vector, values: Vector, is_sound: Any, low: float, high: float, mend: str) -> Vector:
+    """Inside the window a value must be sound. Outside, where a fit may go wild, its neighbours stand in for it."""
+    faults = np.flatnonzero(~is_sound & (grid > low) & (grid < high))
+    if len(faults) or not is_sound.any():
+        first = faults[0] if len(faults) else 0
+        raise InputError(f"it is {values[first]:.4g} at x = {grid[first]:.4g}.", mend)
+    return np.interp(grid, grid[is_sound], values[is_sound])
 
 
 def _sensible_end(ocp: Function, start: float, end: float, sign: int) -> float:
@@ -112,7 +164,7 @@ def _sensible_end(ocp: Function, start: float, end: float, sign: int) -> float:
 
 @lru_cache(maxsize=64)
 def transport_table(function: Function, concentration: float) -> tuple[float, float, Matrix]:
-    """A conductivity or a diffusivity as a share of its value at rest, up to five times that concentration."""
+    """A property of the electrolyte as a share of its value at rest, up to five times that concentration."""
     grid = np.linspace(0, 5 * concentration, TRANSPORT_PIECES + 1)
     shares = function(grid) / function(np.array([concentration]))
     return 0.0, grid[-1], _cubics(np.clip(np.nan_to_num(shares), 0, 1e3))

@@ -227,13 +227,32 @@ def test_cold_particles_diffuse_by_arrhenius(drive, bpx):
     assert [ends[1] - ends[0], ends[2] - ends[3]] == pytest.approx(gaps, rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("given", "mean"),
-    [("2e-14", 2e-14), ({"x": [0.5], "y": [2e-14]}, 2e-14), ("1e-14 / (1 + 4 * x)", 1e-14 / 2.6)],
-)
-def test_a_particles_diffusivity_is_its_harmonic_mean(bpx, given, mean):
-    path = bpx({"Negative electrode/Diffusivity [m2.s-1]": given, "Negative electrode/Maximum stoichiometry": 0.7})
-    assert read_cell(path)["anode_diffusivity"] == pytest.approx(mean, rel=1e-12, abs=0)
+@pytest.mark.parametrize("given", ["2e-14", {"x": [0.5], "y": [2e-14]}, "2e-14 + 0 * x"])
+def test_a_diffusivity_with_one_value_is_a_number(bpx, given):
+    assert read_cell(bpx({"Negative electrode/Diffusivity [m2.s-1]": given}))["anode_diffusivity"] == 2e-14
+
+
+def test_the_first_order_hold_takes_the_harmonic_mean_of_a_diffusivity(drive, bpx, caplog):
+    changes = {"Diffusivity [m2.s-1]": "1e-14 / (1 + 4 * x)", "Maximum stoichiometry": 0.7}
+    path = bpx({f"Negative electrode/{key}": value for key, value in changes.items()})
+    runs = [
+        drive("SPM", [9] * 9, 10, "python", cell=path, hold="first_order", **given)["cell.voltage"]
+        for given in ({}, {"anode_diffusivity": 1e-14 / 2.6})
+    ]
+    assert runs[0] == pytest.approx(runs[1], abs=1e-12)
+    assert "takes its harmonic mean" in caplog.text
+
+
+def test_a_blend_of_two_like_halves(drive, bpx, caplog):
+    changes = blend("Negative electrode", "A", "B")
+    changes |= {f"Negative electrode/Particle/{name}/Surface area per unit volume [m-1]": 1.5e5 for name in "AB"}
+    for model, sizes in (("SPM", {}), ("DFN", {"particles": 3})):
+        whole, halves = (
+            drive(model, [9, 9, -5, 0], 10, "python", cell=path, soc0=0.2, **sizes)["cell.voltage"]
+            for path in (bpx(), bpx(changes, name="blend.json"))
+        )
+        assert halves == pytest.approx(whole, abs=1e-9)
+    assert not caplog.text
 
 
 def optional_entries():
@@ -346,7 +365,6 @@ def degraded(lithium, anode):
         ({"Negative electrode/OCP hysteresis decay constant": 9}, "Negative electrode: OCP hysteresis decay"),
         (VERSION_1 | {START + "Initial hysteresis state: Negative electrode": 1}, "Initial hysteresis state"),
         ({"User-defined": {"description": "Ours", "Contact resistance [Ohm]": 1}}, "User-defined: Contact resistance"),
-        ({"Positive electrode/Diffusivity [m2.s-1]": "1e-14 * (1 + x)"}, "Diffusivity [m2.s-1] of the Positive"),
         (degraded(0.1, 0), "runs as new, without its Degradation: LLI."),
         (degraded(0, {"C": 0.1}) | blend("Negative electrode", "C"), "Degradation: LAM: Negative electrode."),
         ({"Cell/Initial temperature [K]": 298.15, "Cell/Ambient temperature [K]": 280}, "the ambient 280.0 K"),
@@ -385,7 +403,12 @@ def test_a_potential_that_only_holds_the_place_of_others(drive, bpx, changes, wo
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        (blend("Negative electrode", "Graphite", "Silicon"), r"blend \(Graphite, Silicon\)"),
+        (blend("Negative electrode", "A", "B", "C"), "materials fill 1.5 times its volume"),
+        (blend("Negative electrode"), "has no material"),
+        (
+            blend("Negative electrode", "Si") | {"Negative electrode/Particle/Si/Particle radius [m]": GONE},
+            "Negative electrode's Si has no 'Particle radius",
+        ),
         ({"Header/BPX": "2.0.0"}, "cell.json:3: this is BPX version"),
         ({"Negative electrode/OCP [V]": "exit(x)"}, "exit, which is not a known function"),
         ({"Negative electrode/OCP [V]": "__import__('os').getcwd()"}, "cannot be read"),

@@ -1,0 +1,160 @@
+"""An electrode's active materials: their values, and the potential at which they rest together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ....graph import Block, InputError, Vector
+from ....graph.block.fields import REQUIRED
+from ....graph.block.part import annotations
+from ....graph.block.settings import read_options, read_setting, shown
+from ....graph.errors import NOWHERE, Problems, located
+from ....graph.files.data import place_of
+from ..properties import Level, Property
+from .splines import FINE_PIECES, POTENTIAL_PIECES, Spline, entropic_table, integral_table, potential_table, tables_of
+
+MOST_MATERIALS = 8
+
+
+@dataclass(frozen=True)
+class Material:
+    """The values of one material. Each is named in a message as `prefix` and its key."""
+
+    prefix: str
+    rises: bool
+    """Whether it fills as the cell charges."""
+    is_blended: bool
+    radius: float
+    solid_fraction: float
+    c_max: float
+    diffusivity: Level
+    i0: float
+    rate_constant: float
+    ocp: Property
+    empty: float
+    full: float
+    entropic: Property
+    diffusion_energy: float
+    reaction_energy: float
+
+    def __post_init__(self) -> None:
+        name = self.prefix
+        if (self.i0 > 0) == (self.rate_constant > 0):
+            cause = f"it needs one of {name}i0 and {name}rate_constant."
+            raise InputError(cause, "Give one of them, and leave the other out or at 0.")
+        if self.window[0] >= self.window[1]:
+            mend = "As the cell charges, the anode's stoichiometry rises and the cathode's falls."
+            raise InputError(f"{name}empty is {self.empty:g} and {name}full is {self.full:g}.", mend)
+        for key in ("entropic", "ocp", "diffusivity"):
+            with located(NOWHERE, name + key):
+                getattr(self, key).check_stoichiometry()
+                if key == "ocp" and self.ocp.constant is not None:
+                    raise InputError("it is a constant.", "Give a formula in x, or a table {x: [...], y: [...]}.")
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """Its least and greatest stoichiometry between empty and full."""
+        return (self.empty, self.full) if self.rises else (self.full, self.empty)
+
+    @property
+    def room(self) -> float:
+        """The lithium that would fill it, in each m³ of electrode."""
+        return self.solid_fraction * self.c_max
+
+    def potentials(self, warming: float) -> tuple[Spline, Spline]:
+        """Its open-circuit potential this far above the reference temperature, and dU/dT."""
+        # Another material can hold this one far out on the steep end of its curve.
+        pieces, entropic = FINE_PIECES if self.is_blended else POTENTIAL_PIECES, self.entropic.function
+        with located(NOWHERE, f"{self.prefix}ocp"):
+            ocp = Spline(*potential_table(self.ocp.function, entropic, warming, *self.window, pieces))
+        with located(NOWHERE, f"{self.prefix}entropic"):
+            return ocp, Spline(*entropic_table(entropic, ocp.lowest, ocp.highest, *self.window))
+
+    def diffusion(self) -> tuple[Spline, float]:
+        """The integral over x of what multiplies `diffusivity.level`, and the least of that."""
+        with located(NOWHERE, f"{self.prefix}diffusivity"):
+            cubics, least = integral_table(self.diffusivity.shape, *self.window)
+        return Spline(0.0, 1.0, cubics), least
+
+
+KEYS = [field.name for field in fields(Material)][3:]
+
+
+def materials_of(cell: Block, name: str) -> list[Material]:
+    """The material that the cell's own parameters describe, and then those of `anode_blend` or `cathode_blend`."""
+    blend, rises = getattr(cell, f"{name}_blend") or {}, name == "anode"
+    if not isinstance(blend, Mapping) or len(blend) >= MOST_MATERIALS:
+        cause = f"{name}_blend should name up to {MOST_MATERIALS - 1} further materials, and is {shown(blend)}."
+        raise InputError(cause, "Write {silicon: {radius: ..., solid_fraction: ..., ...}}.")
+    found = [Material(f"{name}_", rises, bool(blend), *(getattr(cell, f"{name}_{key}") for key in KEYS))]
+    for label, given in blend.items():
+        prefix = f"{name}_blend.{label}."
+        with located(place_of(blend, label)):
+            found.append(Material(prefix, rises, True, **_read(cell, name, prefix, given)))
+    if len({material.i0 > 0 for material in found}) > 1:
+        raise InputError(f"the {name}'s materials have both i0 and rate_constant.", "Give them all the same one.")
+    if (solid := sum(material.solid_fraction for material in found)) > 1:
+        raise InputError(f"the {name}'s materials fill {solid:.3g} times its volume.", "Lower a solid_fraction.")
+    return found
+
+
+def _read(cell: Block, name: str, prefix: str, given: Any) -> dict[str, Any]:
+    """A further material takes the keys of the first, under the same rules."""
+    values, problems = {}, Problems()
+    read_options(given, KEYS, prefix[:-1])
+    for key in KEYS:
+        field, note = cell.fields[f"{name}_{key}"], annotations(type(cell))[f"{name}_{key}"]
+        value = field.default if given.get(key) is None else given[key]
+        with problems.at(place_of(given, key), prefix + key):
+            if value is REQUIRED:
+                raise InputError("it has no value.", f"Give one, as {name}_{key} does for the first material.")
+            values[key] = read_setting(value, note, field)
+    problems.raise_any()
+    return values
+
+
+def shares_of(materials: list[Material]) -> Vector:
+    """Each one's share of the room for lithium. An electrode's stoichiometry is the mean with these weights."""
+    room = np.array([material.room for material in materials])
+    return room / room.sum()
+
+
+def window_of(materials: list[Material]) -> tuple[float, float]:
+    """The electrode's stoichiometries at empty and at full."""
+    empty, full = shares_of(materials) @ [(material.empty, material.full) for material in materials]
+    return float(empty), float(full)
+
+
+def rest_potentials(materials: list[Material], warming: float) -> tuple[Spline, Spline]:
+    """The electrode's potential at rest against its stoichiometry, and dU/dT."""
+    if len(materials) == 1:
+        return materials[0].potentials(warming)
+    curves = [_balance(materials, warming + more) for more in (0.0, 1.0)]
+    lowest, highest = curves[0][0][[0, -1]].tolist()
+    grid = np.linspace(lowest, highest, FINE_PIECES + 1)
+    ocp, warmer = (np.interp(grid, bulk, potential) for bulk, potential, _ in curves)
+    return tables_of(lowest, highest, ocp, warmer - ocp)
+
+
+def rest_stoichiometries(materials: list[Material], warming: float, bulk: float) -> list[float]:
+    """How the materials share out the electrode's lithium at rest."""
+    bulks, _, each = _balance(materials, warming)
+    return [float(np.interp(bulk, bulks, own)) for own in each]
+
+
+def _balance(materials: list[Material], warming: float) -> tuple[Vector, Vector, Vector]:
+    """Along falling potentials: the electrode's stoichiometry, the potential, and each material's stoichiometry."""
+    tables = [material.potentials(warming)[0] for material in materials]
+    potential, each = _inverses(tuple((table.lowest, table.highest, table.knots().tobytes()) for table in tables))
+    return shares_of(materials) @ each, potential, each
+
+
+@lru_cache(maxsize=16)
+def _inverses(tables: tuple[tuple[float, float, bytes], ...]) -> tuple[Vector, Vector]:
+    curves = [np.minimum.accumulate(np.frombuffer(knots)) for *_, knots in tables]  # A fit may wiggle on a plateau.
+    falls = np.unique(-np.concatenate(curves))
+    places = [np.linspace(lowest, highest, FINE_PIECES + 1) for lowest, highest, _ in tables]
+    return -falls, np.array([np.interp(falls, -curve, x) for curve, x in zip(curves, places, strict=True)])
