@@ -11,6 +11,7 @@ from ..graph import InputError, RunError
 from .browse import blocks, list_diagrams, new
 from .check import check
 from .draw import draw
+from .export import export
 from .fit import fit
 from .identify import identify
 from .linearize import linearize
@@ -23,7 +24,7 @@ from .sweep import sweep
 
 COMMANDS = {"run": run, "check": check, "list": list_diagrams} | {
     command.__name__: command
-    for command in (blocks, new, draw, serve, sweep, fit, linearize, log, identify, reproduce, schema)
+    for command in (blocks, new, draw, serve, sweep, fit, linearize, log, identify, export, reproduce, schema)
 }
 
 

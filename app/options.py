@@ -18,7 +18,7 @@ Settings = Annotated[
         "--set", metavar="NAME=VALUE", help='A parameter or a setting of a block: --set "battery.r0=20 mohm".'
     ),
 ]
-EngineName = Annotated[str, typer.Option("--engine", help="auto, python or compiled.")]
+EngineName = Annotated[str, typer.Option("--engine", help="auto, python, c, or compiled, which is numba.")]
 Trust = Annotated[bool, typer.Option("--trust", help="Let the diagram run the Python files that it lists.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", help="How many runs at once. By default, one for each core.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of a table.")]

@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..graph import InputError
-from ..graph.errors import suggest
+from ..graph.engine.simulation import check_engine
 from ..graph.files.spec import find_diagram, read_spec
 from ..graph.plan.cases import apply_case
 from .options import Case, DiagramName, EngineName, Settings, Trust, read_settings
@@ -29,8 +28,7 @@ def serve(
     from .live.server import LiveServer
     from .live.session import Session
 
-    if engine not in (engines := ["auto", "python", "compiled"]):
-        raise InputError(f"there is no engine {engine!r}.", suggest(engine, engines))
+    check_engine(engine)
     file = find_diagram(diagram)
     if case is not None:  # Any other fault shows on the page, and is mended there or in the file.
         apply_case(read_spec(file), case)

@@ -41,7 +41,9 @@ class Integrator(Block):
         return u
 
     def update(self, u: Same) -> None:
-        self.y = clip(self.y + self.dt * u, self.lower, self.upper)
+        self.y += self.dt * u
+        if not self.lower <= self.y <= self.upper:
+            self.y = clip(self.y, self.lower, self.upper)
 
     @stage("reset")
     def restart(self) -> None:

@@ -53,6 +53,12 @@ def _is_private(path: Path, status: os.stat_result | None = None) -> bool:
     return not danger
 
 
+def private_folder() -> Path | None:
+    with suppress(OSError):
+        return cache_folder() if _is_private(cache_folder()) else None
+    return None
+
+
 def holds(name: str) -> bool:
     with suppress(OSError):
         return _is_private(cache_folder()) and _is_private(_file(name))

@@ -10,6 +10,7 @@ from .disk import replacing, write_text
 from .engine import simulation
 from .engine.simulation import Engine, Progress
 from .errors import InputError, Interrupted, RunError
+from .export import export
 from .files.bases import with_base
 from .files.data import Entries, place_of
 from .files.spec import FORMAT, KEYS, Spec, check_name, find_diagram, read_spec
@@ -159,6 +160,7 @@ class Diagram:
     fit = studies.fit
     linearize = studies.linearize
     sensitivity = studies.sensitivity
+    export = export
 
     def draw(
         self, path: str | Path, set: Mapping[str, Any] | None = None, case: str | None = None, **options: Any

@@ -21,7 +21,7 @@ def pytest_configure(config):
         os.environ["BATTFLOW_CACHE"] = folder.name
 
 
-@pytest.fixture(params=["python", "compiled"])
+@pytest.fixture(params=["python", "compiled", "c"])
 def engine(request):
     return request.param
 

@@ -21,6 +21,7 @@ LAYERS = [
             "adapters",
             "engine",
             "studies",
+            "export",
             "view",
             "result",
             "diagram",

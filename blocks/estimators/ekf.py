@@ -4,6 +4,7 @@ import numpy as np
 
 from ...graph import Vector, param
 from ...graph.block.matrices import copy
+from ...graph.block.precision import IS_SINGLE
 from .bank import Splittable
 from .model_estimator import ADVANCE, OBSERVE
 
@@ -44,4 +45,7 @@ class EKF(Splittable):
     def update(self, u: Vector) -> None:
         self.differentiate(ADVANCE, self.posterior, self.covariance.corrected, u, self.F)
         self.model.advance(self.posterior, u, self.prior)
+        if IS_SINGLE:
+            copy(self.still_left_out, self.left_out)
+            self.model.add_residues(self.left_out)
         self.covariance.predict(self.F, self.process)

@@ -6,8 +6,12 @@ import numpy as np
 
 from ...graph import Matrix, Vector, output, state
 from ...graph.block.matrices import clip, copy
+from ...graph.block.precision import IS_SINGLE, ByPrecision
 from .covariance import Covariance, deviations
 from .model_estimator import REPORT, ModelEstimator
+
+OF_VALUE, OF_DEVIATION = ByPrecision(1e-5, single=1e-3), ByPrecision(1e-4, single=3e-2)
+"""A state is nudged by the larger of these shares of its value and of its standard deviation."""
 
 
 class ModelFilter(ModelEstimator):
@@ -20,13 +24,14 @@ class ModelFilter(ModelEstimator):
         n, m, reported = len(start), len(self.sensor), len(self.of_outputs)
         self.covariance = Covariance(P0, m)
         self.prior, self.point, self.report_slopes = start, np.zeros(n), np.zeros((reported, n))
+        self.left_out, self.still_left_out = np.zeros(n), np.zeros(n)
         self.above, self.below = np.zeros(max(n, m, reported)), np.zeros(max(n, m, reported))
 
     def differentiate(self, function: int, x: Vector, P: Matrix, u: Vector, slopes: Matrix) -> None:
         """Central differences. Each state is nudged on its own scale, and never out of its bounds."""
         copy(x, self.point)
         for j in range(len(x)):
-            nudge = max(1e-5 * abs(x[j]), 1e-4 * math.sqrt(abs(P[j, j])))
+            nudge = max(OF_VALUE * abs(x[j]), OF_DEVIATION * math.sqrt(abs(P[j, j])))
             high, low = (min(x[j] + nudge, max(self.upper[j], x[j])), max(x[j] - nudge, min(self.lower[j], x[j])))
             matters = P[j, j] != 0 and high > low  # The slope of a state that is known exactly is never used.
             if matters:
@@ -42,10 +47,14 @@ class ModelFilter(ModelEstimator):
     def correct_state(self, residual: Vector) -> None:
         """posterior = prior + K residual, within the bounds"""
         for i in range(len(self.prior)):
-            value = self.prior[i]
+            # In single precision, small corrections are summed apart, and what the sum then loses is kept for later.
+            value = self.left_out[i] if IS_SINGLE else self.prior[i]
             for j in range(len(residual)):
                 value += self.covariance.K[i, j] * residual[j]
-            self.posterior[i] = clip(value, self.lower[i], self.upper[i])
+            self.posterior[i] = clip(self.prior[i] + value if IS_SINGLE else value, self.lower[i], self.upper[i])
+            if IS_SINGLE:
+                is_free = self.lower[i] < self.posterior[i] < self.upper[i]
+                self.still_left_out[i] = value - (self.posterior[i] - self.prior[i]) if is_free else 0.0
 
     @output
     def estimates(self) -> Vector:

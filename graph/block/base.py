@@ -6,6 +6,7 @@ from typing import Any, ClassVar, TypeVar
 from .fields import scratch
 from .part import Part
 from .ports import Ports, Wired
+from .precision import IS_SINGLE
 from .units import Quantity, Unit
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -171,4 +172,5 @@ class Switching(Block):
 
     def instant(self) -> float:
         """The time to compare with the times of its jumps. In floats, 3 * 0.3 falls short of 0.9."""
-        return self.time + self.lean * self.dt
+        is_on_a_row = IS_SINGLE and abs(self.lean) < 2 * self.LEAN  # A month's time then has fewer digits to spare.
+        return self.time + (1000 * self.lean if is_on_a_row else self.lean) * self.dt

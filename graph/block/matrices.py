@@ -6,7 +6,9 @@ Compiled, these loops run several times faster than `A @ x` on small arrays, and
 import math
 
 from .ports import Matrix, Vector
+from .precision import ByPrecision
 
+ROUNDING = ByPrecision(1e-15, single=5e-7)
 NOTHING = -0.0
 """Where a sum starts. The compiler may drop x + -0.0, but not x + 0.0, which changes the sign of a zero."""
 
@@ -113,7 +115,7 @@ def cholesky(A: Matrix, L: Matrix) -> None:
             for k in range(j):
                 total -= L[i, k] * L[j, k]
             if i == j:
-                L[j, j] = 0.0 if total <= 1e-15 * A[j, j] else math.sqrt(total)
+                L[j, j] = 0.0 if total <= ROUNDING * A[j, j] else math.sqrt(total)
             else:
                 L[i, j] = 0.0 if L[j, j] == 0 else total / L[j, j]
 

@@ -15,7 +15,7 @@ class Model(Part):
     """A block or a whole diagram, as functions of a state vector `x` and an input vector `u`.
 
     `u` holds the model's `inputs` in order. A block that takes a model calls `use` in its `setup`,
-    to say what `x` holds and which outputs it wants. The engine then writes the three step methods.
+    to say what `x` holds and which outputs it wants. The engine then writes the step methods.
     """
 
     inputs: Bundle
@@ -105,4 +105,8 @@ class Model(Part):
 
     def advance(self, x: Vector, u: Vector, following: Vector) -> None:
         """Write the state one step later into `following`, which may be `x` itself."""
+        raise NotImplementedError
+
+    def add_residues(self, out: Vector) -> None:
+        """In single precision, add what rounding left out of each state in the last `advance`."""
         raise NotImplementedError

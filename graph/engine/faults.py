@@ -9,9 +9,10 @@ from ..errors import OutOfRange, Problem
 from ..plan.continuous import System
 from ..plan.library import place_of_error, source_file
 from ..plan.models import PlannedModel
-from ..plan.network import Node
+from ..plan.network import Group, Node
 from ..plan.schedule import field_of
 from .program.guards import NotFinite, is_arithmetic
+from .program.layout import CannotCompile, layout_of
 from .program.solvers.time import NOT_FINITE, TOO_MANY
 from .program.source import Mark, Program
 
@@ -54,6 +55,18 @@ def describe(error: Exception, mark: Mark, time: float, program: Any) -> Problem
     else:
         mend = "The Python engine shows where."
     return Problem(f"{node.path} failed {when}: {type(error).__name__}: {error}", mend, node.place)
+
+
+def explain_refusal(error: CannotCompile, root: Group, program: Program, done: str) -> Problem:
+    """Why a diagram cannot be compiled or translated, and at which of its blocks."""
+    blamed, reason, mend = error.args
+    members = layout_of(program).members
+    held = {node: members.get(program.blocks.get(node.path, "")) for node in root.nodes() if not node.is_terminal}
+    element = next((node for node, member in held.items() if blamed and member and member.layout == blamed), root)
+    mend = (
+        f"{mend} Or use the python or auto engine." if mend else "Use the python or auto engine, or rewrite that line."
+    )
+    return Problem(f"{element.path or 'the diagram'} cannot be {done}: {reason}.", mend, element.place)
 
 
 def _out_of_range(node: Node, name: str, value: float, when: str) -> Problem:

@@ -1,6 +1,7 @@
-"""The two engines. Both run the same Program: one as it is, the other compiled."""
+"""The three engines. All run the same Program: as it is, or compiled by numba, or translated to C."""
 
 import copy
+import os
 import sys
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -11,7 +12,8 @@ from .. import cache
 from ..block.part import clone
 from ..block.ports import Matrix
 from ..plan.revise import Restructured
-from .program.layout import Layout, is_of_form
+from .c import compiler as c_compiler
+from .program.layout import Layout, is_of_form, layout_of
 from .program.memory import View, pack
 from .program.source import Program
 
@@ -55,12 +57,17 @@ class PythonMachine:
 
 
 class CompiledMachine:
-    name = "compiled"
+    """The program lies in one block of memory, which is the same for numba's code and for the C."""
 
-    def __init__(self, program: Program, layout: Layout, announce: Callable[[], None]) -> None:
-        from .numba.compiler import entry_for
+    def __init__(self, name: str, program: Program, widths: tuple[int, int], announce: Callable[[], None]) -> None:
+        """`widths` are those of a row of inputs, and of a recorded row."""
+        self.name, layout = name, layout_of(program)
+        if name == "c":
+            self._entry = c_compiler.entry_for(layout, widths, announce)
+        else:
+            from .numba.compiler import entry_for
 
-        self._entry = entry_for(layout, announce)
+            self._entry = entry_for(layout, announce)
         self._layout, self._memory = layout, np.zeros(layout.words)
         self._tables = pack(program, layout, self._memory, layout.members)
         self.root: Any = View(layout, self._memory)
@@ -84,7 +91,7 @@ class CompiledMachine:
         return twin
 
 
-def why_not_compiled() -> str:
+def why_not_numba() -> str:
     """What keeps numba from compiling anything in this process, if something does."""
     try:
         from numba import config
@@ -93,13 +100,20 @@ def why_not_compiled() -> str:
     return "NUMBA_DISABLE_JIT is set" if getattr(config, "DISABLE_JIT", False) else ""
 
 
-def seconds_to_compile(program: Program, layout: Layout) -> float:
-    """A rough figure for what the compiled engine costs before its first step."""
-    to_import = 0.0 if "numba" in sys.modules else 0.3
-    if cache.holds(layout.cache_name):
-        return to_import
+def quickest_first() -> list[str]:
+    """The engines that `auto` tries. Whoever switches numba off wants breakpoints to work, and so wants no C either."""
+    is_debugging = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+    return ["c", "compiled"] if not is_debugging and c_compiler.find_compiler() else ["compiled"]
+
+
+def seconds_to_compile(engine: str, program: Program, widths: tuple[int, int]) -> float:
+    """A rough figure for what an engine costs before its first step."""
 
     def kinds(layout: Layout) -> set[Layout]:
         return {layout}.union(*(kinds(member.layout) for member in layout.members.values() if member.layout))
 
-    return to_import + 0.5 + 0.15 * len(kinds(layout)) + 0.004 * program.source.count("\n")
+    layout = layout_of(program)
+    with_numba = 0.5 + 0.15 * len(kinds(layout)) + 0.004 * program.source.count("\n")
+    if engine == "c":
+        return 0.0 if c_compiler.is_cached(layout, widths) else with_numba / 6
+    return (0.0 if "numba" in sys.modules else 0.3) + (0.0 if cache.holds(layout.cache_name) else with_numba)

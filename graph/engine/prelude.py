@@ -11,10 +11,12 @@ from ..block.base import Switching
 from ..block.part import Route, follow
 from ..block.ports import Matrix, Vector
 from ..block.variables import state_slots
+from ..plan.cautions import upstream
 from ..plan.metrics import OF_STEP_RESPONSE
 from ..plan.network import Node
 from ..plan.planner import Plan
-from .machines import Machine
+from .machines import Machine, PythonMachine
+from .program.programs import assemble
 from .program.source import Program
 
 
@@ -51,3 +53,19 @@ class Prelude:
             if not follow(machine.root, way).started:
                 copy_states(node, follow(twin.root, way), follow(machine.root, way))
         return rows[0]
+
+
+def primed(plan: Plan, program: Program) -> Program:
+    """For an export, which takes no step before its first: `program` as the prelude leaves it.
+
+    A block that looks back at an input of the diagram cannot be told of that yet, and starts from its first.
+    """
+    prelude = Prelude(plan, program)
+    known = [(node, way) for node, way in prelude.lookers if not any(other.is_inlet for other in upstream(node))]
+    if prelude.switches and known:
+        machine = PythonMachine(assemble(plan).program)
+        given = np.zeros((1, sum(node.width for node in plan.root.inputs.values())))
+        prelude.play(machine, given, sum(signal.type.count for signal in plan.recorded))
+        for node, way in known:
+            copy_states(node, follow(machine.root, way), follow(program, way))
+    return program

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
@@ -21,18 +21,18 @@ from ..plan.continuous import System
 from ..plan.network import Feed, Signal
 from ..plan.planner import Plan
 from ..plan.revise import Revision
-from .faults import describe
+from .faults import describe, explain_refusal
 from .inputs import Inputs
-from .machines import CompiledMachine, Machine, PythonMachine, seconds_to_compile, why_not_compiled
+from .machines import CompiledMachine, Machine, PythonMachine, quickest_first, seconds_to_compile, why_not_numba
 from .prelude import Prelude, copy_states, ways_to
-from .program.layout import CannotCompile, layout_of
+from .program.layout import CannotCompile
 from .program.programs import assemble, with_blocks
 from .program.source import route_in
 from .recording import Recording
 from .spool import Spool
 from .ticker import pausing
 
-Engine = Literal["auto", "python", "compiled"]
+Engine = Literal["auto", "python", "compiled", "c"]
 
 Progress = Callable[[str, int, int | None], None]
 """Told ("compiling" or "running", rows done, rows in all if known) ten times a second. It may raise to cancel."""
@@ -41,6 +41,11 @@ MAX_OPEN_STEPS = 20_000_000
 """How long a run with no duration may wait for a block to stop it."""
 
 log = logging.getLogger("battflow")
+
+
+def check_engine(engine: str) -> None:
+    if engine not in get_args(Engine):
+        raise InputError(f"there is no engine {engine!r}.", suggest(engine, get_args(Engine)))
 
 
 @dataclass(frozen=True)
@@ -61,8 +66,7 @@ class Simulation:
         self, plan: Plan, engine: str = "auto", progress: Progress | None = None, spool: Path | None = None
     ) -> None:
         """With `spool`, the rows are kept on that folder's disk, and not in memory."""
-        if engine not in ("auto", "python", "compiled"):
-            raise InputError(f"there is no engine {engine!r}.", suggest(engine, ["auto", "python", "compiled"]))
+        check_engine(engine)
         self.plan, self.k = plan, 0
         types = {signal.name: signal.type for signal in plan.recorded}
         self.recording = Spool(plan.dt, types, spool) if spool else Recording(plan.dt, types)
@@ -71,9 +75,10 @@ class Simulation:
         self._progress: Progress = progress or (lambda *_: None)
         self._inputs = Inputs(plan.root)
         self._machine: Machine = PythonMachine(self._assembly.program)
+        self._widths = self._inputs.row.shape[1], self.recording.width
         self._may_compile = engine == "auto"
-        if engine == "compiled":
-            self.compile(insist=True)
+        if engine in ("compiled", "c"):
+            self._try(engine, insist=True)
 
     @property
     def engine(self) -> str:
@@ -95,26 +100,30 @@ class Simulation:
         return self._assembly.program.source
 
     def compile(self, insist: bool = False) -> None:
-        """Change to the compiled engine, or say which block prevents it."""
+        """Change to the quickest engine that takes the diagram, or say which block prevents that."""
         self._may_compile = False
-        if self.engine == "compiled":
+        for engine in quickest_first():
+            self._try(engine, insist and engine == "compiled")
+
+    def _try(self, engine: str, insist: bool) -> None:
+        if self.engine != "python":
             return
-        if reason := why_not_compiled():
+        if engine == "compiled" and (reason := why_not_numba()):
             log.warning("The Python engine is used, since %s.", reason)
             return
         program = self._machine.root
         try:
-            self._machine = CompiledMachine(program, layout_of(program), lambda: self._progress("compiling", 0, None))
+            self._machine = CompiledMachine(engine, program, self._widths, lambda: self._progress("compiling", 0, None))
         except CannotCompile as error:
-            attribute, reason = error.args
-            nodes = [
-                node for node in self.plan.root.nodes() if self._assembly.program.blocks.get(node.path) == attribute
-            ]
-            cause = f"{nodes[0].path if nodes else 'the diagram'} cannot be compiled: {reason}."
+            problem = explain_refusal(
+                error, self.plan.root, program, "translated to C" if engine == "c" else "compiled"
+            )
             if insist:
-                place = nodes[0].place if nodes else self.plan.root.place
-                raise InputError(cause, "Use the python or auto engine, or rewrite that line.", place) from error
-            log.warning("%s It runs on the Python engine.", cause)
+                raise InputError(problem.cause, problem.mend, problem.place) from error
+            if engine == "c":
+                log.debug("%s It goes to numba.", problem.cause)
+            else:
+                log.warning("%s It runs on the Python engine.", problem.cause)
 
     def run(self, inputs: Mapping[str, Any] | None = None) -> None:
         """Take all the steps that are left. `inputs` gives each input a value, or an array with a row for each step."""
@@ -128,8 +137,10 @@ class Simulation:
             raise InputError(
                 f"the inputs have {len(series)} rows, and the run has {end - self.k}.", "Give one for each."
             )
-        if self._may_compile and self._is_worth_compiling(series, end, last is None):
-            self.compile()
+        for engine in quickest_first() if self._may_compile else ():
+            if self.engine == "python" and self._is_worth_compiling(engine, series, end, last is None):
+                self._try(engine, insist=False)
+                self._may_compile = False
         if last is not None and not self.plan.can_stop:
             with located(self.plan.root.place):
                 self.recording.expect(end - self.k)
@@ -150,13 +161,13 @@ class Simulation:
             count *= 4
             yield
 
-    def _is_worth_compiling(self, series: Matrix | None, end: int, is_open: bool) -> bool:
+    def _is_worth_compiling(self, engine: str, series: Matrix | None, end: int, is_open: bool) -> bool:
         """Go on in Python until the rest would take longer than compiling.
 
         If it would, go back to the start, so that one engine gives the whole run.
         """
         program, start, began = self._assembly.program, self.snapshot(), clock.thread_time()
-        cost = cache(lambda: seconds_to_compile(program, layout_of(program)))
+        cost = cache(lambda: seconds_to_compile(engine, program, self._widths))
         for _ in self._chunks(series, end):
             taken, spent = self.k - start.k, clock.thread_time() - began
             # Where a block ends the run, guess that it lasts ten times as long as it has.

@@ -70,11 +70,11 @@ def _compile(layout: Layout) -> CompileResult:
     return function.overloads[_SIGNATURE]
 
 
-def _explain(error: Exception, layout: Layout) -> tuple[str, str]:
-    """The attribute of the program that holds the block at fault, and the heart of numba's message."""
+def _explain(error: Exception, layout: Layout) -> tuple[Layout | None, str, str]:
+    """The layout of the block at fault, and the heart of numba's message."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    blamed = [name for name, member in layout.members.items() if member.layout and member.layout.digest in text]
+    blamed = [member.layout for member in layout.members.values() if member.layout and member.layout.digest in text]
     chatter = re.compile(r"\s*($|Failed in|- Resolution failure|During:|File )")
     reason = next((line.strip() for line in text.splitlines() if not chatter.match(line)), type(error).__name__)
     place = re.search(r'File "([^"<]+)", line (\d+)', text)
-    return blamed[0] if blamed else "", reason.rstrip(".:") + (f" ({place[1]}:{place[2]})" if place else "")
+    return blamed[0] if blamed else None, reason.rstrip(".:") + (f" ({place[1]}:{place[2]})" if place else ""), ""

@@ -23,7 +23,7 @@ _NUMBERS = {float: "float64", int: "int64", bool: "bool"}
 
 
 class CannotCompile(Exception):
-    """Something in a block has no compiled form. The text says which block, and why."""
+    """Something has no compiled form. It holds the Layout of the block at fault or None, the cause and the fix."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Layout:
 
     @property
     def cache_name(self) -> str:
+        """For numba's code."""
         return digest(self.digest, digest_of_engine())
 
 

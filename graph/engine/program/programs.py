@@ -80,6 +80,22 @@ def assemble(plan: Plan) -> Assembly:
     return Assembly(writer.program(), writer.marks, writer.wires, writer.nudges, writer.solvers)
 
 
+def assemble_step(plan: Plan) -> Assembly:
+    """For an export: `step()` takes one step. Its caller writes the inputs and reads the outputs on their wires."""
+    writer = StepWriter(plan.root, True, model_program)
+    writer.attributes |= {"dt": plan.dt, "k": 0, "finished": False}
+    with writer.method("step(self)"):
+        for signal in _inlets(plan.root):
+            writer.mark(Mark(signal.node, signal))
+            writer.each(signal.type.size, 0, lambda _, s=signal: f"finite({writer.element(Feed(s))})")
+        writer.line("self.time = self.k * self.dt")
+        writer.set_clocks(writer.clocks)
+        for _ in chain(writer.outputs(plan.order), writer.closing(plan.order)):
+            pass
+        writer.line("self.k += 1")
+    return Assembly(writer.program(), writer.marks, writer.wires, writer.nudges, writer.solvers)
+
+
 def model_program(model: PlannedModel) -> Program:
     """The `observe`, `report` and `advance` of a model. Each loads the state from `x` before it starts."""
     root = model.root
@@ -109,6 +125,8 @@ def model_program(model: PlannedModel) -> Program:
         _giving(writer, schedule(root, [], ("update",)), "following", size, closes=True),
     ):
         writer.transfer(variables, lambda place, at: f"following[{at}] = {place}")
+    with writer.method("add_residues(self, out)"):
+        writer.transfer(variables, lambda place, at: f"out[{at}] += residue({place})")
     return writer.program()
 
 

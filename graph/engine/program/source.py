@@ -14,6 +14,7 @@ import numpy as np
 
 from ...block.code import define
 from ...block.part import Part, Route, clone, follow, parts_of
+from ...block.precision import residue
 from ...block.stages import reads, stages
 from ...block.variables import Slot, Variable
 from ...errors import OutOfRange
@@ -27,10 +28,12 @@ from .solvers.time import SolverFailed
 
 _RESERVED = (
     "at k time dt finished pause run load observe report advance evaluate_loop fields shared source blocks purpose"
-    " stray unsolved astray lane branch copy find_rates find_jump apply_resets"
+    " stray unsolved astray lane branch copy find_rates find_jump apply_resets add_residues step"
 )
 _GUARDS = (guards.finite, guards.real, guards.require_none, guards.require_room, guards.require_size)
-_NAMESPACE = {thing.__name__: thing for thing in (*_GUARDS, LoopFailed, SolverFailed, OutOfRange)} | {"nan": np.nan}
+_NAMESPACE = {thing.__name__: thing for thing in (*_GUARDS, residue, LoopFailed, SolverFailed, OutOfRange)} | {
+    "nan": np.nan
+}
 
 
 class Program(Part):

@@ -9,13 +9,16 @@ from ....block.code import compiled_as
 from ....block.matrices import copy, dot, fill, invert, matvec
 from ....block.part import Part
 from ....block.ports import Vector
+from ....block.precision import ByPrecision
 from ..guards import is_arithmetic
 
 # Each tolerance bounds the Newton step relative to the wire's own size, whatever its unit.
-TOLERANCE = 1e-13
-ROUNDING = 1e-10  # Below this, a step that does not help has met rounding error.
-ROUGH = 1e-7  # The most that is accepted from blocks whose own arithmetic is noisier than that.
-PROBE = 1e-5  # How far from an answer in doubt we look, to see the residual grow.
+TOLERANCE = ByPrecision(1e-13, single=3e-7)
+ROUNDING = ByPrecision(1e-10, single=1e-5)  # Below this, a step that does not help has met rounding error.
+ROUGH = ByPrecision(1e-7, single=1e-3)  # The most that is accepted from blocks whose arithmetic is noisier than that.
+PROBE = ByPrecision(1e-5, single=1e-2)  # How far from an answer in doubt we look, to see the residual grow.
+NUDGE = ByPrecision(1e-7, single=1e-3)
+NOISE = ByPrecision(1e-12, single=1e-6)
 ITERATIONS = 100
 OTHER_STARTS = (1.0, -1.0, 0.1, 10.0, -10.0, 1000.0, -1000.0)
 
@@ -179,7 +182,7 @@ class LoopSolver(Part):
     def has_faded(self) -> bool:
         """Whether the last step was long though its residual was mere rounding, as far out on y = y + exp(-y)."""
         size = self.relative(self.step)
-        faded = size > 0.01 and self.relative(self.residual_before) < 1e-12 * size
+        faded = size > 0.01 and self.relative(self.residual_before) < NOISE * size
         for i in range(len(self.step)):
             faded = faded and self.is_wire[i] != 0
         return faded
@@ -199,7 +202,7 @@ class LoopSolver(Part):
         """Forward differences, each lengthened until its effect stands clear of rounding error."""
         for j in range(len(self.guess)):
             size = max(abs(self.origin[j]), max(self.peak[j], self.is_wire[j] * abs(self.residual_before[j])))
-            nudge = 1e-7 * (size if size > 0 else 1.0)
+            nudge = NUDGE * (size if size > 0 else 1.0)
             for _ in range(6):
                 self.guess[j] = self.origin[j] + nudge
                 evaluate(self, diagram)
@@ -215,7 +218,7 @@ class LoopSolver(Part):
         felt = False
         for i in range(len(self.guess)):
             change = self.residual[i] - self.residual_before[i]
-            noise = 1e-12 * (abs(self.residual[i]) + self.is_wire[i] * abs(self.guess[i]))
+            noise = NOISE * (abs(self.residual[i]) + self.is_wire[i] * abs(self.guess[i]))
             self.jacobian[i, j] = change / (self.guess[j] - self.origin[j]) if abs(change) > noise else 0.0
             felt = felt or abs(change) > noise
         return felt

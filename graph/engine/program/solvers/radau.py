@@ -10,10 +10,12 @@ import numpy as np
 
 from ....block.matrices import copy, invert, matmul, matvec
 from ....block.part import Part
+from ....block.precision import ByPrecision
 
 _ROOT = math.sqrt(6)
 NODES = np.array([(4 - _ROOT) / 10, (4 + _ROOT) / 10, 1.0])
 ERRORS = np.array([-13 - 7 * _ROOT, -13 + 7 * _ROOT, -1]) / 3
+NUDGE = ByPrecision(1e-8, single=1e-3)
 ITERATIONS = 7
 CONVERGED = 0.02
 """Newton's method stops when it is this share of the tolerance from its answer."""
@@ -81,7 +83,7 @@ class Radau(Part):
         x = solver.x
         copy(x, self.point)
         for j in range(len(x)):
-            nudge = 1e-8 * solver.size_of(j)
+            nudge = NUDGE * solver.size_of(j)
             self.point[j] = x[j] + nudge if x[j] + nudge <= solver.upper[j] else x[j] - nudge
             solver.evaluate(diagram, 0.0, self.point, self.change)
             for i in range(len(x)):

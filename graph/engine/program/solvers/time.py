@@ -9,6 +9,7 @@ from ....block.code import compiled_as
 from ....block.matrices import clip, copy, fill
 from ....block.part import Part
 from ....block.ports import Vector
+from ....block.precision import ByPrecision
 from ..guards import is_arithmetic
 from .radau import Radau
 from .runge_kutta import CLASSICAL, DORMAND_PRINCE, RungeKutta
@@ -18,6 +19,7 @@ MAX_REJECTIONS = 5_000
 """Each between two rows."""
 SMALLEST = 1e-6
 """A state is held to the tolerance times its own size, or its past size up to 1, but at least times this."""
+TIGHTEST = ByPrecision(1e-14, single=1e-6)
 CROWDED = 1e-3
 """Events that keep coming within this share of a step of each other are left to the step's end."""
 
@@ -52,6 +54,9 @@ class TimeSolver(Part):
     An event is a change in any element's mode: whether it is being reset, and whether it is against a limit.
     The step is cut there by bisection, so no step ever spans a corner.
     """
+
+    times = ("start", "middle")
+    """These need all the digits of the time, even in single precision."""
 
     def __init__(
         self, number: int, method: str, tolerance: float, size: int, has_resets: bool, remembers: bool
@@ -151,7 +156,7 @@ class TimeSolver(Part):
             self.settle(diagram)
         if error == math.inf and not self.method.is_adaptive:
             self.failure = NOT_FINITE
-        elif self.h < 1e-15 * max(self.elapsed, 1e-10 * dt):
+        elif self.h < 0.1 * TIGHTEST * max(self.elapsed, 1e-10 * dt):
             self.failure = TOO_SHORT if error < math.inf else NOT_FINITE
         else:
             self.failure = TOO_MANY if self.steps > MAX_STEPS or self.rejections > MAX_REJECTIONS else 0
@@ -169,7 +174,7 @@ class TimeSolver(Part):
         if self.crowded > 3:  # As for a ball that bounces infinitely often before it lies still.
             return h
         before, after, tried = 0.0, h, h
-        while after - before > max(0.01 * self.tolerance, 1e-14) * h:
+        while after - before > max(0.01 * self.tolerance, TIGHTEST) * h:
             tried = (before + after) / 2
             if self.method.attempt(self, diagram, tried) and self.meets_event():
                 after = tried
@@ -193,7 +198,7 @@ class TimeSolver(Part):
                 self.worst = i
                 return math.inf
             self.peak[i] = max(self.peak[i], min(reached, 1.0))
-            share = abs(error[i]) / (self.tolerance * max(self.size_of(i), reached))
+            share = abs(error[i]) / (max(self.tolerance, TIGHTEST) * max(self.size_of(i), reached))
             if share > largest:
                 largest, self.worst = share, i
         return largest

@@ -1,0 +1,574 @@
+"""Translating Python's statements."""
+
+import ast
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from types import FunctionType
+from typing import Any, cast
+
+from . import arrays, scalars
+from .body import Translator
+from .expressions import SIGNS, Expressions, arithmetic, in_memory, pieces
+from .functions import FUNCTIONS, array, number
+from .names import comment
+from .scalars import convert, to_store
+from .sources import Definition, comments_of
+from .values import (
+    NONE,
+    Array,
+    Formula,
+    Group,
+    Instance,
+    Kind,
+    Number,
+    Origin,
+    Thing,
+    Untranslatable,
+    Value,
+    as_number,
+    described,
+    fixed_size,
+    form_of,
+    whole,
+)
+
+_JUMPS = ast.Break | ast.Continue | ast.Return | ast.Raise
+
+
+@dataclass
+class Findings:
+    """What one pass over a function finds out that the lines before needed to know. Passes go on until it is stable."""
+
+    kinds: dict[str, Kind] = field(default_factory=dict)
+    origins: dict[str, frozenset[Origin]] = field(default_factory=dict)
+    gives_by_pointer: bool = False
+
+
+class Statements(Expressions):
+    def __init__(
+        self, unit: Translator, function: FunctionType, checked: bool, tree: Definition, found: Findings
+    ) -> None:
+        super().__init__(unit, function, checked)
+        self.found, self.tree = found, tree
+        names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
+        self.stores = Counter(
+            [
+                *(node.id for node in names if isinstance(node.ctx, ast.Store)),
+                *(a.arg for a in ast.walk(tree) if isinstance(a, ast.arg)),
+            ]
+        )
+        self.slots: dict[Any, str] = {}
+        """The C variable behind each local."""
+        self.changing: set[str] = set()
+        self.has_widened = False
+        self.result: Value | None = None
+        self.comments = comments_of(function) if self.target.is_export else {}
+        self.last_line = tree.lineno
+        self.breaks: list[bool | None] = []
+        """For each loop around this line, whether it has a `break`. None for one that is written out in full."""
+
+    def is_stale(self, origins: dict[str, frozenset[Origin]], gives_by_pointer: bool) -> bool:
+        """Whether this pass, which began with these findings, has found out something after it was needed."""
+        late = [
+            name
+            for name in self.found.origins
+            if self.found.origins[name] != origins.get(name) and self.stores[name] > 1
+        ]
+        return self.has_widened or bool(late) or gives_by_pointer != self.found.gives_by_pointer
+
+    def block(self, statements: Sequence[ast.stmt]) -> bool:
+        """Returns whether its end is never reached."""
+        for node in statements:
+            for line in range(self.last_line + 1, node.lineno + 1):
+                self.line(*comment(self.comments.get(line, ""), 10_000))
+            self.last_line = max(self.last_line, node.lineno)
+            try:
+                if self.statement(node):
+                    return True
+            except Untranslatable as error:
+                if error.place is None and not self.function.__code__.co_filename.startswith("<battflow"):
+                    error.place = self.function.__code__.co_filename, node.lineno
+                raise
+        return False
+
+    def statement(self, node: ast.stmt) -> bool:
+        match node:
+            case ast.Expr():
+                self.value(node.value)
+            case ast.Assign(targets=[target]) | ast.AnnAssign(target=target) if node.value:
+                self.assign(target, self.value(node.value))
+            case ast.Assign():
+                value = in_memory(self, self.value(node.value))
+                value = self.hold(value) if isinstance(value, Number) else self.settle(value)
+                for target in node.targets:
+                    self.assign(target, value)
+            case ast.AugAssign():
+                self.augment(node.target, SIGNS[type(node.op)], node.value)
+            case ast.If():
+                return self.decide(node)
+            case ast.While(orelse=[]):
+                return self.repeat(node)
+            case ast.For(orelse=[]):
+                self.iterate(node)
+            case ast.Return():
+                self.give(self.value(node.value) if node.value else NONE)
+                return True
+            case ast.Raise(exc=ast.expr() as raised):
+                error, *arguments = (
+                    self.value(part)
+                    for part in ([raised.func, *raised.args] if isinstance(raised, ast.Call) else [raised])
+                )
+                if not all(isinstance(part, Thing) for part in (error, *arguments)):
+                    raise Untranslatable("it raises an error whose text is not fixed", "Give it a plain text.")
+                self.fail(*(part.value for part in (error, *arguments) if isinstance(part, Thing)))
+                return True
+            case ast.Assert():
+                text = [node.msg.value] if isinstance(node.msg, ast.Constant) else []
+                self.fail_if(scalars.negation(self, self.test(node.test)), AssertionError, *text)
+            case ast.Break() | ast.Continue() if self.breaks[-1] is not None:
+                self.breaks[-1] = self.breaks[-1] or isinstance(node, ast.Break)
+                self.line("break;" if isinstance(node, ast.Break) else "continue;")
+                return True
+            case ast.Pass() | ast.AnnAssign():
+                pass
+            case _:
+                raise Untranslatable(
+                    f"`{ast.unparse(node).splitlines()[0][:60]}` has no form in C",
+                    "Keep to if, for, while and assignments.",
+                )
+        return False
+
+    # Assignment.
+
+    def assign(self, target: ast.expr, value: Value) -> None:
+        match target:
+            case ast.Name(id=name):
+                self.variables[name] = self.bind(name, value, self.stores[name] == 1)
+            case ast.Attribute() if isinstance(part := self.value(target.value), Instance):
+                self.store(part, target.attr, value)
+            case ast.Subscript():
+                value, where = self.in_order([lambda: value, lambda: self.view(target)])
+                self.store_in(cast(Array, where), value)
+            case ast.Tuple() | ast.List():
+                self.unpack(target.elts, value)
+            case _:
+                raise Untranslatable(
+                    f"it assigns to `{ast.unparse(target)}`", "Assign to a name, a field or an element."
+                )
+
+    def view(self, target: ast.Subscript) -> Array:
+        owner, indices = self.subscript(target)
+        if not isinstance(owner, Array):
+            raise Untranslatable(f"it assigns to an element of {described(owner)}", "Use a NumPy array.")
+        return arrays.view_of(self, owner, indices)
+
+    def store_in(self, where: Array, value: Value) -> None:
+        if where.code == "NULL":
+            return
+        if where.shape:
+            arrays.fill(self, where, value)
+        else:
+            arrays.put(self, where, [], number(value))
+
+    def unpack(self, targets: list[ast.expr], value: Value) -> None:
+        if isinstance(value, Array | Formula) and value.shape[0] == len(targets):
+            source = arrays.stored(self, value)
+            value = Group(tuple(arrays.pick(self, source, [whole(i)]) for i in range(len(targets))))
+        if not isinstance(value, Group) or len(value.items) != len(targets):
+            raise Untranslatable(
+                f"it unpacks {described(value)} into {len(targets)} names", "Make the two counts equal."
+            )
+        items = [in_memory(self, item) for item in value.items]
+        for place, item in enumerate(items):  # As in a, b = b, a: all are worked out before any is stored.
+            names = [target.id for target in targets[:place] if isinstance(target, ast.Name)]
+            at_risk = {slot for key, slot in self.slots.items() if key[0].partition(" ")[0] in names}
+            codes = " ".join(
+                [
+                    *(p.code for p in pieces(self, item)),
+                    item.start.code if isinstance(item, Array) and item.start else "",
+                ]
+            )
+            reads_memory = isinstance(item, Number | Group) and re.search(r"[(\[]|->", codes)
+            if at_risk & set(re.findall(r"\w+", codes)) or (len(names) < place and reads_memory):
+                items[place] = self.bind(self.names.new("held"), item, True, must_copy=True)
+        for target, item in zip(targets, items, strict=True):
+            self.assign(target, item)
+
+    def bind(self, name: str, value: Value, is_only: bool, must_copy: bool = False) -> Value:
+        """What a local stands for once it is given this value. `is_only` if nothing else assigns to it."""
+        value = in_memory(self, value)
+        if isinstance(value, Group):
+            items = (
+                self.bind(f"{name} {key}", item, is_only, must_copy)
+                for key, item in zip(value.fields or range(len(value.items)), value.items, strict=True)
+            )
+            return Group(tuple(items), value.fields)
+        if isinstance(value, Number):
+            return value if is_only and value.known is not None else self.bind_number(name, value, is_only)
+        if isinstance(value, Thing):
+            if value.owner:
+                return Thing(value.value, self.bind(name, value.owner, is_only))
+            return value
+        assert not isinstance(value, Formula)
+        is_fixed = isinstance(value, Instance) or all(
+            self.is_fixed(n) for n in (*value.shape, value.start) if isinstance(n, Number)
+        )
+        if (
+            is_only
+            and is_fixed
+            and not must_copy
+            and re.fullmatch(r"[\w.>-]+", value.code)
+            and re.findall(r"\w+", value.code)[0] not in self.changing
+        ):
+            return value
+        return (
+            self.bind_part(name, value, is_only)
+            if isinstance(value, Instance)
+            else self.bind_array(name, value, is_only)
+        )
+
+    def is_fixed(self, number: Number) -> bool:
+        """Whether its code is sure to mean the same on every later line."""
+        return number.known is not None or bool(re.fullmatch(r"[\w.>-]+_length_\d", number.code))
+
+    def slot(self, name: str, form: Any, is_only: bool) -> str:
+        if (name, form) not in self.slots:
+            self.slots[name, form] = self.names.new(name)
+        self.changing |= set() if is_only else {self.slots[name, form]}
+        return self.slots[name, form]
+
+    def widened(self, name: str, kind: Kind) -> Kind:
+        self.has_widened |= kind > self.found.kinds.get(name, kind)
+        self.found.kinds[name] = max(kind, self.found.kinds.get(name, kind))
+        return self.found.kinds[name]
+
+    def bind_number(self, name: str, value: Number, is_only: bool) -> Number:
+        is_new = (name, "number") not in self.slots
+        variable = Number(self.slot(name, "number", is_only), self.widened(name, value.kind))
+        if is_new:
+            self.declared[variable.code] = lambda: (
+                f"{self.target.type_of(variable.kind)} {variable.code} = {self.zero(variable.kind)};"
+            )
+        if value.code != variable.code:
+            self.line(f"{variable.code} = {convert(self, value, variable.kind).code};")
+        return variable
+
+    def bind_part(self, name: str, part: Instance, is_only: bool) -> Instance:
+        variable, kind = self.slot(name, form_of(part), is_only), self.unit.structs.name(part.layout)
+        self.declared[variable] = lambda: f"{'const ' * (not self.effects.writes)}{kind} *{variable} = NULL;"
+        self.line(f"{variable} = {part.address};")
+        return replace(part, code=variable, is_pointer=True)
+
+    def bind_array(self, name: str, value: Array, is_only: bool) -> Array:
+        """A pointer. A loop makes an array in the same place on each turn, so two names cannot share it."""
+        is_remade = any(origin[0] == "fresh" and origin[2] for origin in value.origins)
+        is_named = any(origin[0] == "local" for origin in value.origins) or value.code in (
+            getattr(other, "code", "") for other in self.variables.values()
+        )
+        if is_remade and is_named and (not is_only or value.code in self.changing):
+            raise Untranslatable(f"{name} is another name for an array that a loop makes afresh", "Take a .copy().")
+        if is_remade and not is_only:
+            value = arrays.copied(self, value)
+        variable = self.slot(name, form_of(value), is_only)
+        self.declare_pointer(variable, value.kind)
+        shape = [n if isinstance(n, int) else self.hold(n, "length") for n in value.shape]
+        self.line(f"{variable} = {arrays.address(self, value)};")
+        shape = [
+            n if isinstance(n, int) else self.bind_number(f"{name} length {axis}", n, is_only)
+            for axis, n in enumerate(shape)
+        ]
+        origins = self.found.origins[name] = (
+            value.origins | self.found.origins.get(name, frozenset()) | {("local", variable)}
+        )
+        return replace(value, code=variable, shape=tuple(shape), start=None, origins=origins)
+
+    def store(self, part: Instance, name: str, value: Value) -> None:
+        layout, member = part.layout, part.layout.members.get(name)
+        is_kept = member and name in layout.cls.fields and layout.cls.fields[name].role in ("state", "scratch")
+        if member and member.kind == "array" and is_kept:
+            value = arrays.copied(self, array(self, value))
+            own = array(self, self.member(part, name))
+            if value.shape != own.shape or not isinstance(own, Array):
+                raise Untranslatable(f"self.{name} is given another shape than it has", "Give it that shape in setup.")
+            self.effects.replaces.add((layout, name))
+            self.check_aliases({(layout, name)}, list(self.variables.values()))
+            arrays.fill(self, own, value)
+            return
+        if not member or member.kind != "number":
+            mend = (
+                f"Write into it, as in `self.{name}[:] = new`."
+                if member and member.kind == "array"
+                else "Keep to numbers."
+            )
+            raise Untranslatable(f"self.{name} is not a number, and cannot be replaced", mend)
+        structs = self.unit.structs
+        stored = to_store(self, number(value), structs.kind(layout, name), f"self.{name}")
+        if (layout, name) not in self.target.unread:
+            self.effects.writes.add((layout, name))
+            self.line(f"{part.member(structs.member(layout, name))} = {stored.code};")
+            self.line(
+                *(
+                    [f"{part.member(structs.member(layout, name, 'residue'))} = 0;"]
+                    if (layout, name) in self.target.summed
+                    else []
+                )
+            )
+            self.changes += 1
+
+    def augment(self, target: ast.expr, sign: str, node: ast.expr) -> None:
+        where = self.view(target) if isinstance(target, ast.Subscript) else None
+        present = self.value(target) if where is None else where if where.shape else arrays.element(self, where, [])
+        old, term = self.in_order([lambda: present, lambda: self.value(node)])
+        if isinstance(term, Number) and term.known == 0 and isinstance(node, ast.Call) and sign == "+":
+            return  # The residue of a state that has none.
+        new = arithmetic(self, sign, old, term)
+        if isinstance(present, Array):
+            self.store_in(present, new)
+            return
+        if (
+            sign in "+-"
+            and isinstance(present, Number)
+            and self.add_to_state(target, where, present, sign, number(term))
+        ):
+            return
+        count = len(self.lines)
+        self.assign(target, new) if where is None else self.store_in(where, new)
+        # Where C can say it as Python did, let it.
+        if (
+            isinstance(new, Number)
+            and isinstance(present, Number)
+            and len(self.lines) == count + 1
+            and sign in ("+", "-", "*", "/")
+        ):
+            operand = convert(self, number(term), new.kind)
+            if (
+                self.lines[-1].strip() == f"{present.code} = {new.code};"
+                and old is present
+                and new.kind is present.kind is not Kind.WIDE
+            ):
+                self.lines[-1] = self.lines[-1].replace(f"= {new.code};", f"{sign}= {operand.code};")
+
+    def add_to_state(self, target: ast.expr, where: Array | None, present: Number, sign: str, term: Number) -> bool:
+        """In single precision, a state that is a running sum keeps what rounding leaves out."""
+        owner = target.value if isinstance(target, ast.Subscript) else target
+        if not (isinstance(owner, ast.Attribute) and present.kind is Kind.REAL and self.target.is_single):
+            return False
+        if not isinstance(part := self.value(owner.value), Instance) or (where and where.code == "NULL"):
+            return False
+        place, declared = (part.layout, owner.attr), part.layout.cls.fields.get(owner.attr)
+        self.effects.sums |= {place} if declared and declared.role == "state" else set()
+        if place not in self.target.summed:
+            return False
+        residue = part.member(self.unit.structs.member(*place, "residue"))
+        residue += present.code.removeprefix(where.code) if where else ""
+        term = scalars.real(self, term if sign == "+" else scalars.negative(self, term))
+        self.line(f"add_carefully(&{present.code}, &{residue}, {term.code});")
+        self.effects.writes.add(place)
+        self.changes += 1
+        return True
+
+    def give(self, value: Value) -> None:
+        value = in_memory(self, value)
+        is_new = isinstance(value, Array) and (value.steps or any(origin[0] == "fresh" for origin in value.origins))
+        self.found.gives_by_pointer |= isinstance(value, Group) or bool(is_new)
+        result = self.as_result(value, "return")
+        if self.result is not None and form_of(self.result) != form_of(result):
+            raise Untranslatable("it returns different kinds or shapes of thing", "Return the same on every way.")
+        if isinstance(result, Array) and isinstance(self.result, Array):
+            result = replace(result, origins=result.origins | self.result.origins)
+        self.result = result
+        if self.found.gives_by_pointer:
+            for room, piece in zip(pieces(self, result), pieces(self, unlabelled(value)), strict=True):
+                if isinstance(room, Number) and isinstance(piece, Number):
+                    self.line(f"*{room.code} = {convert(self, piece, room.kind).code};")
+                elif isinstance(room, Array) and isinstance(piece, Array):
+                    with arrays.every(self, room.shape) as indices:
+                        arrays.put(self, room, indices, arrays.element(self, piece, indices))
+        elif isinstance(result, Array) and isinstance(value, Array):
+            lengths = zip(result.shape, value.shape, strict=True)
+            self.line(*(f"*{room.code} = {as_number(n).code};" for room, n in lengths if isinstance(room, Number)))
+        if isinstance(result, Number) and isinstance(value, Number):
+            self.line(f"return {convert(self, value, result.kind).code};")
+        else:
+            is_address = isinstance(value, Array) and not self.found.gives_by_pointer
+            self.line(
+                f"return {arrays.address(self, value)};" if is_address and isinstance(value, Array) else "return;"
+            )
+
+    def as_result(self, value: Value, key: str) -> Value:
+        """The form in which a value is handed back, with the names of the pointers that it goes through."""
+        match value:
+            case Number():
+                return Number(self.slot(key.replace("return", "result", 1), "out", True), self.widened(key, value.kind))
+            case Array() if fixed_size(value.shape) is not None or not self.found.gives_by_pointer:
+                shape = (
+                    self.as_result(n, f"{key} n{i}") if isinstance(n, Number) else n for i, n in enumerate(value.shape)
+                )
+                value = replace(value, shape=tuple(n if isinstance(n, int) else number(n) for n in shape))
+                origins = frozenset(o for o in value.origins if o[0] in ("member", "argument"))
+                name = self.slot(key.replace("return", "result", 1), "out", True)
+                return Array(name, value.kind, value.shape, frozenset() if self.found.gives_by_pointer else origins)
+            case Group():
+                keys = value.fields or range(len(value.items))
+                return Group(
+                    tuple(self.as_result(item, f"{key} {k}") for k, item in zip(keys, value.items, strict=True)),
+                    value.fields,
+                )
+            case Thing(owner=None):
+                return value
+        raise Untranslatable(f"it returns {described(value)} that has no fixed size", "Return numbers, or a field.")
+
+    # Control.
+
+    def branch(self, statements: Sequence[ast.stmt]) -> tuple[list[str], dict[str, Value | None] | None]:
+        """Its lines, and the locals at its end if that is reached."""
+        before, self.variables = self.variables, dict(self.variables)
+        with self.aside() as lines:
+            after = None if self.block(statements) else self.variables
+        self.variables = before
+        return lines, after
+
+    def decide(self, node: ast.If) -> bool:
+        test = self.test(node.test)
+        if test.known is not None:
+            self.last_line = self.last_line if test.known else node.body[-1].end_lineno or 0
+            has_ended = self.block(node.body if test.known else node.orelse)
+            self.last_line = node.end_lineno or 0
+            return has_ended
+        (first, after_first), (second, after_second) = self.branch(node.body), self.branch(node.orelse)
+        self.line(f"if ({test.code}) {{", *(f"    {line}" for line in first))
+        if second and second[0].startswith("if (") and sum(line == "}" for line in second) == 1 and second[-1] == "}":
+            self.line(f"}} else {second[0]}", *second[1:])
+        else:
+            self.line(*(["} else {", *(f"    {line}" for line in second)] if second else []), "}")
+        ends = [variables for variables in (after_first, after_second) if variables is not None]
+        for name in {name for variables in ends for name in variables}:
+            values = [variables[name] for variables in ends if name in variables]
+            self.variables[name] = values[-1] if self.identity(values[0]) == self.identity(values[-1]) else None
+        return not ends
+
+    def identity(self, value: Value | None) -> Any:
+        return value and (form_of(value), [piece.code for piece in pieces(self, value)])
+
+    def loop(self, header: str, start: Callable[[], None], statements: Sequence[ast.stmt]) -> bool:
+        """Returns whether it has a `break`."""
+        before = dict(self.variables)
+        self.loops, self.breaks = self.loops + 1, [*self.breaks, False]
+        with self.inside(header):
+            start()
+            self.block(statements)
+        self.loops -= 1
+        for name, value in before.items():
+            if value and self.identity(value) != self.identity(self.variables.get(name)):
+                raise Untranslatable(f"{name} changes its kind or its shape within a loop", "Use two names.")
+        return bool(self.breaks.pop())
+
+    def repeat(self, node: ast.While) -> bool:
+        with self.aside() as lines:
+            test = self.test(node.test)
+
+        def start() -> None:
+            self.line(*lines)
+            with self.inside(f"if ({scalars.negation(self, test).code})"):
+                self.line("break;")
+
+        if lines:
+            self.loop("while (true)", start, node.body)
+            return False
+        return not self.loop(f"while ({test.code})", lambda: None, node.body) and bool(test.known)
+
+    def iterate(self, node: ast.For) -> None:
+        callee = self.value(node.iter.func) if isinstance(node.iter, ast.Call) else None
+        function = callee.value if isinstance(callee, Thing) else None
+        is_special = isinstance(node.iter, ast.Call) and any(function is each for each in (range, enumerate, zip))
+        sources = self.values(node.iter.args if is_special and isinstance(node.iter, ast.Call) else [node.iter])
+        if function is range:
+            bounds = [number(source) for source in sources]
+            start, stop, step, *_ = (*[whole(0)] * (len(bounds) == 1), *bounds, whole(1))
+            self.count(node, start, stop, step, lambda i: i)
+            return
+        if function is enumerate and (len(sources) > 1 or node.iter.keywords):  # pyright: ignore[reportAttributeAccessIssue]
+            raise Untranslatable("enumerate is given a start", "Add it to the count.")
+        sources = [self.bind(self.names.new("items"), source, True) for source in sources]
+
+        def item_at(index: Number) -> Value:
+            items = [self.item(source, [index]) for source in sources]
+            return (
+                Group((index, *items))
+                if function is enumerate
+                else Group(tuple(items))
+                if function is zip
+                else items[0]
+            )
+
+        length = number(FUNCTIONS[min](self, Group(tuple(FUNCTIONS[len](self, source) for source in sources))))
+        if not any(isinstance(source, Group) for source in sources):
+            self.count(node, whole(0), length, whole(1), item_at)
+            return
+        # The items of a tuple may differ in type, so each gets the lines of its own.
+        self.stores.update(
+            name.id for name in ast.walk(node) if isinstance(name, ast.Name) and isinstance(name.ctx, ast.Store)
+        )
+        self.breaks.append(None)
+        for index in range(length.known):
+            self.assign(node.target, item_at(whole(index)))
+            self.block(node.body)
+        self.breaks.pop()
+
+    def count(
+        self, node: ast.For, start: Number, stop: Number, step: Number, item_at: Callable[[Number], Value]
+    ) -> None:
+        if max(start.kind, stop.kind, step.kind) >= Kind.REAL or not step.known:
+            raise Untranslatable(
+                "range is given a float, or a step that is not fixed", "Use int(...), or a while loop."
+            )
+        turns = None if None in (start.known, stop.known) else len(range(start.known, stop.known, step.known))
+        if turns == 0:
+            self.last_line = node.end_lineno or 0
+            return
+        if re.search(r"[(\[]|->", stop.code) or self.changing & set(re.findall(r"\w+", stop.code)):
+            stop = self.hold(stop, "count")
+        own = node.target.id if isinstance(node.target, ast.Name) and self.is_only_a_counter(node.target.id) else ""
+        is_counter = bool(own) and isinstance(node.iter, ast.Call) and ast.unparse(node.iter.func) == "range"
+        if turns == 1 and is_counter and not any(isinstance(inner, _JUMPS) for inner in ast.walk(node)):
+            self.variables[own] = start
+            self.block(node.body)
+            del self.variables[own]
+            return
+        counter = Number(self.names.new(own or "turn"), Kind.INDEX)
+
+        def begin() -> None:
+            if is_counter:
+                self.variables[own] = counter
+            else:
+                self.assign(node.target, item_at(counter))
+
+        name, test = counter.code, scalars.compare(self, "<" if step.known > 0 else ">", counter, stop).code
+        change = {1: f"{name}++", -1: f"{name}--"}.get(step.known, f"{name} += {step.code}")
+        self.loop(f"for (ptrdiff_t {name} = {start.code}; {test}; {change})", begin, node.body)
+        if is_counter:
+            del self.variables[own]
+        self.names.taken.remove(name)
+
+    def is_only_a_counter(self, name: str) -> bool:
+        """Whether a name is used nowhere but in loops that count with it, none of which is within another."""
+
+        def uses(tree: ast.AST, *kinds: type) -> int:
+            return sum(isinstance(n, ast.Name) and n.id == name and isinstance(n.ctx, kinds) for n in ast.walk(tree))
+
+        loops = [node for node in ast.walk(self.tree) if isinstance(node, ast.For) and ast.unparse(node.target) == name]
+        inside = sum(uses(loop, ast.Load, ast.Store) for loop in loops)
+        is_argument = name in self.function.__code__.co_varnames[: self.function.__code__.co_argcount]
+        return (
+            not is_argument
+            and inside == uses(self.tree, ast.Load, ast.Store)
+            and all(uses(loop, ast.Store) == 1 for loop in loops)
+        )
+
+
+def unlabelled(value: Value) -> Value:
+    if isinstance(value, Group):
+        return Group(tuple(map(unlabelled, value.items)), value.fields)
+    return replace(value, is_label=False) if isinstance(value, Number) else value

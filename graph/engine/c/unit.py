@@ -1,0 +1,222 @@
+"""A Program as one file of C: its structs, its constant tables, and every function that its steps can reach."""
+
+import ast
+import inspect
+import re
+import textwrap
+from collections import Counter
+from dataclasses import replace
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+from ...block.base import Block
+from ..program.layout import Layout
+from .body import Function, words_in
+from .expressions import handed_back, pieces
+from .helpers import HELPERS, helpers_for
+from .names import OF_LIBRARY, Names, comment
+from .sources import definition_of
+from .statements import Findings, Statements
+from .structs import Structs, Target
+from .values import KIND_OF_DTYPE, NONE, Array, Group, Instance, Kind, Number, Thing, Untranslatable, Value, form_of
+
+INCLUDES = ["#include <math.h>", "#include <stdbool.h>", "#include <stddef.h>", "#include <stdint.h>"]
+MAX_PASSES = 20
+
+
+class Unit:
+    def __init__(self, target: Target, taken: tuple[str, ...] = ()) -> None:
+        self.target = target
+        self.names = Names([*HELPERS, *OF_LIBRARY, *taken, target.type_of(Kind.WIDE), "fault"])
+        self.structs = Structs(target, self.names)
+        self.faults: list[tuple[type, tuple[Any, ...]]] = []
+        """The error that each status from 1 up stands for."""
+        self._functions: dict[Any, Function | None] = {}
+        self._by_text: dict[Any, Function] = {}
+        self._tables: dict[Any, tuple[str, np.ndarray]] = {}
+
+    def fault(self, error: type, arguments: tuple[Any, ...]) -> str:
+        if not (isinstance(error, type) and issubclass(error, Exception)):
+            raise Untranslatable("it raises something that is not a class of errors")
+        if (error, arguments) not in self.faults:
+            self.faults.append((error, arguments))
+        return f"@fault {self.faults.index((error, arguments)) + 1}@"
+
+    def constant_table(self, values: np.ndarray, wish: str) -> Array:
+        key = values.dtype.name, values.tobytes()
+        if key not in self._tables:
+            self._tables[key] = self.names.new(f"{self.target.prefix}{wish.lower()}_table"), values
+        name = self._tables[key][0] if values.size else "NULL"
+        return Array(name, KIND_OF_DTYPE[values.dtype.name], values.shape, is_read_only=True)
+
+    def function(self, function: FunctionType, arguments: dict[str, Value], checked: bool) -> Function:
+        """The C function for these types of argument."""
+        key = function, checked, tuple(map(_type_of, arguments.values()))
+        if key not in self._functions:
+            self._functions[key] = None
+            try:
+                self._functions[key] = self._translate(function, arguments, checked)
+            except Exception as raised:
+                error = raised if isinstance(raised, Untranslatable) else _unforeseen(raised)
+                owner = next(iter(arguments.values()), None)
+                error.place = error.place or _start_of(function)
+                if isinstance(owner, Instance) and issubclass(owner.layout.cls, Block):
+                    error.layout = owner.layout  # The outermost block is the one that the diagram names.
+                raise error from raised.__cause__ if error is raised else raised
+        if (found := self._functions[key]) is None:
+            raise Untranslatable(f"{function.__name__} calls itself", "Write a loop.")
+        return found
+
+    def _translate(self, function: FunctionType, arguments: dict[str, Value], checked: bool) -> Function:
+        tree, found = definition_of(function), Findings()
+        statements = tree.body if isinstance(tree.body, list) else [ast.copy_location(ast.Return(tree.body), tree)]
+        for _ in range(MAX_PASSES):
+            before = dict(found.origins), found.gives_by_pointer
+            body = Statements(self, function, checked, tree, found)
+            taken = [piece for name, value in arguments.items() for piece in pieces(body, _take(body, name, value))]
+            if not body.block(statements):
+                body.give(NONE)
+            if not body.is_stale(*before):
+                return self._finish(body, taken, next(iter(arguments.values()), None))
+        raise Untranslatable(f"the types of the variables in {function.__name__} do not settle", "Use more names.")
+
+    def _finish(self, body: Statements, taken: list[Number | Array | Instance], first: Value | None) -> Function:
+        target, result, by_pointer = self.target, body.result or NONE, body.found.gives_by_pointer
+        lines = body.tidy()
+        lines = lines[:-1] if lines[-1:] == ["return;"] else lines
+        used = words_in("\n".join(lines))
+        declarations, parameters = [], []
+        for place, piece in enumerate(taken):
+            if piece.code in used:
+                parameters.append((place, piece.kind if isinstance(piece, Number) else None))
+                declarations.append(self._declaration(body, piece))
+        for room in handed_back(body, result, by_pointer):
+            declarations.append(f"{target.type_of(room.kind)} *{room.code}")
+            lines += [] if room.code in used else [f"(void){room.code};"]
+        declarations += ["int *fault"] * body.effects.can_fail
+        lines = ["(void)fault;", *lines] if body.effects.can_fail and "fault" not in used else lines
+        gives, nothing = "void ", ""
+        if isinstance(result, Number) and not by_pointer:
+            gives, nothing = f"{target.type_of(result.kind)} ", f" {target.literal(0, result.kind).code}"
+        elif isinstance(result, Array) and not by_pointer:
+            gives, nothing = f"const {target.type_of(result.kind)} *", " NULL"
+        inside = "".join(f"    {line}".rstrip().replace(" @nothing@", nothing) + "\n" for line in lines)
+        text = f"static {gives}@name@({', '.join(declarations) or 'void'})\n{{\n{inside}}}"
+        if target.is_export and (about := inspect.getdoc(body.function)):
+            text = "\n".join([*comment(about), text])
+        name = body.function.__name__.strip("_<>")
+        wish = f"{self.structs.title(first.layout)}_{name}" if isinstance(first, Instance) else name
+        # Many types of argument lead to the same text, which then serves them all.
+        same = self._by_text.setdefault(
+            (wish, text), Function(f"@{len(self._by_text)}@", wish, text, body.effects, [], set(), NONE, False, [])
+        )
+        shapes = [piece.shape for piece in taken if isinstance(piece, Array) and piece.code in used]
+        sizes = ["x".join(str(n) if isinstance(n, int) else "n" for n in shape) for shape in shapes]
+        same.sizes = "_".join(dict.fromkeys(sizes[:2] if len(sizes) > 2 and len(shapes[0]) == 2 else sizes))
+        same.calls = [callee for callee in body.calls if callee.token in text]
+        written = {origin[1] for origin in body.filled if origin[0] == "argument"}
+        return replace(
+            same,
+            effects=body.effects,
+            parameters=parameters,
+            written=written,
+            result=result,
+            gives_by_pointer=by_pointer,
+        )
+
+    def _declaration(self, body: Statements, piece: Number | Array | Instance) -> str:
+        if isinstance(piece, Instance):
+            return f"{'const ' * (not body.effects.writes)}{self.structs.name(piece.layout)} *{piece.code}"
+        if isinstance(piece, Array):
+            return f"{'const ' * (not piece.origins & body.filled)}{self.target.type_of(piece.kind)} *{piece.code}"
+        return f"{self.target.type_of(piece.kind)} {piece.code}"
+
+    def method(self, layout: Layout, name: str, **arguments: Value) -> Function:
+        return self.function(getattr(layout.cls, name), {"self": Instance("self", layout), **arguments}, False)
+
+    def text(self, entries: list[Function], ending: str, statuses: list[str] | None = None) -> str:
+        """All but the includes and the structs. `ending` calls the `entries`, and `statuses` name the faults."""
+        ordered: dict[str, Function] = {}
+
+        def include(function: Function) -> None:
+            for callee in function.calls:
+                if callee.token not in ordered:
+                    include(callee)
+            ordered[function.token] = function
+
+        for entry in entries:
+            include(entry)
+        texts = [function.text.replace("@name@", token) for token, function in ordered.items()]
+        code = "\n\n".join([*texts, ending])
+        # A local of the same name would hide a function.
+        self.names.taken |= words_in(code)
+        wishes = Counter(function.wish for function in ordered.values())
+        names = {
+            token[1:-1]: self.names.new(f"{function.wish} {function.sizes * (wishes[function.wish] > 1)}")
+            for token, function in ordered.items()
+        }
+        names |= {f"fault {n}": statuses[n - 1] if statuses else str(n) for n in range(1, len(self.faults) + 1)}
+        code = re.sub(r"@(\d+|fault \d+)@", lambda match: names.get(match[1], ""), code)
+        tables = [self.table(name, values) for name, values in self._tables.values() if re.search(rf"\b{name}\b", code)]
+        types = self.target.type_of(Kind.REAL), self.target.type_of(Kind.WIDE)
+        return "\n\n".join(
+            [*tables, *helpers_for(re.sub(r"(?s)/\*.*?\*/", "", code), *types, "f" * self.target.is_single), code]
+        )
+
+    def table(self, name: str, values: np.ndarray) -> str:
+        numbers = ", ".join(self.target.literal(value).code for value in values.ravel().tolist())
+        rows = textwrap.fill(numbers, 120, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False)
+        kind = self.target.type_of(KIND_OF_DTYPE[values.dtype.name])
+        return f"static const {kind} {name}[{values.size}] = {{\n{rows}\n}};"
+
+
+def _start_of(function: FunctionType) -> tuple[str, int] | None:
+    code = function.__code__
+    return None if code.co_filename.startswith("<battflow") else (code.co_filename, code.co_firstlineno)
+
+
+def _type_of(value: Value) -> Any:
+    if isinstance(value, Number):
+        return value.kind, value.known if value.is_label else None
+    if isinstance(value, Group):
+        return tuple(map(_type_of, value.items)), value.fields
+    return form_of(value), value.owner and _type_of(value.owner) if isinstance(value, Thing) else None
+
+
+def _take(body: Statements, name: str, value: Value) -> Value:
+    """An argument as the function sees it, under names of its own."""
+    is_only = body.stores[name] == 1
+
+    def renamed(value: Value, key: str) -> Value:
+        match value:
+            case Number(is_label=False):
+                return Number(body.slot(key, "number", is_only), body.widened(key, value.kind))
+            case Array():
+                shape = tuple(
+                    n if isinstance(n, int) else Number(body.names.new(f"{key} length {axis}"), Kind.INDEX)
+                    for axis, n in enumerate(value.shape)
+                )
+                return Array(body.names.new(key), value.kind, shape, frozenset({("argument", name)}), value.steps)
+            case Instance():
+                return Instance(body.names.new(key), value.layout, True, value.count)
+            case Group():
+                keys = value.fields or range(len(value.items))
+                return Group(
+                    tuple(renamed(item, f"{key} {k}") for k, item in zip(keys, value.items, strict=True)), value.fields
+                )
+            case Thing(owner=owner) if owner:
+                return Thing(value.value, renamed(owner, key))
+        return value
+
+    own = renamed(value, name)
+    body.variables[name] = own if is_only else body.bind(name, own, False)
+    return own
+
+
+def _unforeseen(error: Exception) -> Untranslatable:
+    """Python can be written in more ways than the translator knows. numba, or Python itself, may still run it."""
+    return Untranslatable(
+        f"the translator cannot follow it ({type(error).__name__}: {error})", "Write it more plainly."
+    )
