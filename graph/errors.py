@@ -102,6 +102,16 @@ def warn(text: str, place: Place = NOWHERE) -> None:
     logging.getLogger("battflow").warning("%s", Problem(text, place=place))
 
 
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    logger, silence = logging.getLogger("battflow"), logging.Filter("nothing")
+    logger.addFilter(silence)
+    try:
+        yield
+    finally:
+        logger.removeFilter(silence)
+
+
 class Problems:
     """Collects faults, so that a user sees all of them at once."""
 

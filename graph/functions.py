@@ -16,7 +16,7 @@ from .block.fields import param
 from .block.ports import Annotation, Matrix, Vector
 from .errors import InputError, Place, suggest
 
-_KEYS = ("self", "type", "dt", "unit", "guess", "label", "enable", "reset")
+_KEYS = ("self", "type", "dt", "solver", "unit", "guess", "label", "enable", "reset")
 """Names that mean something else on every block."""
 _MEMBERS = ("y", "time", "wired", "written", "check", "solve", "done", "update", *dir(Block))
 """Names that an input may have, but not a parameter, which is an attribute of the block."""
@@ -39,7 +39,7 @@ class FunctionBlock(Block):
                 cause = f"has an argument named {name}, which a block keeps for itself."
                 raise _refusal(function, cause, "Rename that argument.")
         for name in settings:
-            if name not in arguments:
+            if name not in (*arguments, *_KEYS):
                 cause = f"{cls.__name__} has no argument {name!r}."
                 raise InputError(cause, suggest(name, arguments, "Its arguments"))
         given = {name: _type_of(settings[name], arguments[name], hints) for name in arguments if name in settings}

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from battflow.graph import InputError, load
+from battflow.graph.engine.c.compiler import find_compiler
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.register_profile("long", derandomize=True, deadline=None, database=None, max_examples=20_000)
@@ -23,6 +24,8 @@ def pytest_configure(config):
 
 @pytest.fixture(params=["python", "compiled", "c"])
 def engine(request):
+    if request.param == "c" and not find_compiler():
+        pytest.skip("needs a C compiler")
     return request.param
 
 

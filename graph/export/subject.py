@@ -11,7 +11,7 @@ from ..block.ports import Matrix
 from ..engine.c.names import identifier
 from ..engine.recording import Recording
 from ..engine.simulation import Simulation
-from ..errors import InputError, Place, RunError, suggest, warn
+from ..errors import InputError, Place, RunError, suggest, warn, without_warnings
 from ..plan.connect import find_signal
 from ..plan.isolate import find_element, isolate, outputs_of
 from ..plan.network import Feed, Group, Node, Signal
@@ -40,15 +40,16 @@ class Subject:
 
 def subject_of(job: Job, block: str | None, wanted: list[str], inputs: Mapping[str, Any], name: str | None) -> Subject:
     plan = job.plan()
+    file, title = plan.spec.place.file, plan.title
     if block is None:
         outputs = {key: find_signal(plan.root, key, Place()) for key in wanted or plan.root.outputs}
         if any(feed.index is not None for feed in outputs.values()):
             raise InputError("an output of an export is a whole signal.", "Give the element a name under outputs:.")
-        plan = replace(job, record=tuple(outputs)).plan()
+        plan = _again(job, *outputs)
         signals = {key: find_signal(plan.root, key, Place()).signal for key in outputs}
         signals, series = signals or {signal.name: signal for signal in plan.recorded}, _with_zeros(plan, inputs)
     else:
-        plan, signals, series = _alone(job, block, wanted, inputs)
+        plan, signals, series = _alone(job, plan, block, wanted, inputs)
     plan = replace(plan, recorded=list(dict.fromkeys(signals.values())), metrics=[], panels=[])
     plan.order = schedule(plan.root, plan.recorded, ("check", "done", "update"))
     inlets = {key: Signal(node, "y") for key, node in plan.root.inputs.items()}
@@ -57,10 +58,14 @@ def subject_of(job: Job, block: str | None, wanted: list[str], inputs: Mapping[s
         np.column_stack([np.zeros((rows.length, 0)), *(rows.read(Feed(signal)) for signal in side.values())])
         for side in (inlets, signals)
     )
-    file, title = plan.spec.place.file, job.plan().title
     about = (f"the block {block} of " if block else "") + (f'"{title}"' if title else "a diagram")
-    name = identifier(name or block or (Path(file).stem if file else plan.title or "diagram")).lower().rstrip("_")
+    name = identifier(name or block or (Path(file).stem if file else title or "diagram")).lower().rstrip("_")
     return Subject(name, plan, f"{block}." if block else "", inlets, signals, given, expected, about[:200])
+
+
+def _again(job: Job, *recorded: str) -> Plan:
+    with without_warnings():  # The first plan has given them.
+        return replace(job, record=recorded).plan()
 
 
 def _with_zeros(plan: Plan, inputs: Mapping[str, Any]) -> dict[str, Any]:
@@ -91,10 +96,9 @@ def _run(plan: Plan, inputs: Mapping[str, Any]) -> Recording:
 
 
 def _alone(
-    job: Job, block: str, wanted: list[str], inputs: Mapping[str, Any]
+    job: Job, whole: Plan, block: str, wanted: list[str], inputs: Mapping[str, Any]
 ) -> tuple[Plan, dict[str, Signal], dict[str, Any]]:
     """The block's own plan at its own step; its outputs; and what it is given in a run of the whole diagram."""
-    whole = job.plan()
     ports = {signal.name.removeprefix(f"{block}."): signal for signal in outputs_of(find_element(whole.root, block))}
     for key in (key for key in wanted if key not in ports):
         raise InputError(f"{block} has no output {key!r}.", suggest(key, ports, "Its outputs"))
@@ -108,9 +112,9 @@ def _alone(
     names = (
         wanted or [key for key, signal in ports.items() if signal in wired or signal in whole.recorded] or list(ports)
     )
-    job = replace(job, record=tuple(f"{block}.{key}" for key in names))
-    alone, cut = isolate(job.plan(), block)
-    whole = replace(job, record=(*job.record, *(feed.signal.name for feed in cut.values()))).plan()
+    recorded = [f"{block}.{key}" for key in names]
+    alone, cut = isolate(_again(job, *recorded), block)
+    whole = _again(job, *recorded, *(feed.signal.name for feed in cut.values()))
     rows, element = _run(whole, _with_zeros(whole, inputs)), find_element(alone.root, block)
     series = {key: rows.read(feed)[:: element.every] for key, feed in cut.items()}
     _in_own_units(alone, series)

@@ -1,9 +1,7 @@
 """Fitting a diagram's parameters to measured signals, or to a metric."""
 
-import logging
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -13,7 +11,7 @@ import numpy as np
 from ..block.units import Unit
 from ..disk import write_text
 from ..engine.simulation import Engine, Progress
-from ..errors import InputError, Place, located, suggest
+from ..errors import InputError, Place, located, suggest, without_warnings
 from ..files.writer import to_yaml
 from .information import Information
 from .objective import Objective
@@ -100,23 +98,12 @@ def fit(
             tuned[name] = read_tuned(name, tune[name] if isinstance(tune, Mapping) else None, known)
     with threads(jobs, objective.stop) as pool:
         search = Search(objective, tuned, objective.has_residuals(first), tolerance, pool)
-        with _without_warnings():
+        with without_warnings():  # What is odd about values that a search only passes through is of no concern.
             if method == "evolution":
                 search.evolve(seed, generations, population)
             found = _result(search, search.settle(seed), noise is not None)
         search.run_at(search.x)  # For the warnings that the result itself draws.
     return replace(found, runs=objective.runs)
-
-
-@contextmanager
-def _without_warnings() -> Iterator[None]:
-    """What is odd about values that a search only passes through is no concern of the user's."""
-    logger, silence = logging.getLogger("battflow"), logging.Filter("nothing")
-    logger.addFilter(silence)
-    try:
-        yield
-    finally:
-        logger.removeFilter(silence)
 
 
 def _result(search: Search, converged: bool, knows_noise: bool) -> Fit:

@@ -59,7 +59,7 @@ def address(body: Body, array: Array) -> str:
 def element(body: Body, array: Numbers, indices: Sequence[Number]) -> Number:
     if isinstance(array, Formula):
         return array.at(indices)
-    if 0 in array.shape:  # This line can never be reached.
+    if 0 in array.shape or array.code == "NULL":  # This line can never be reached.
         return body.target.literal(0, array.kind)
     body.note_read(array)
     return Number(f"{array.code}[{position(body, array, indices).code}]", array.kind)
@@ -67,7 +67,7 @@ def element(body: Body, array: Numbers, indices: Sequence[Number]) -> Number:
 
 def put(body: Body, array: Array, indices: Sequence[Number], number: Number) -> None:
     body.note_write(array)
-    if 0 not in array.shape:
+    if 0 not in array.shape and array.code != "NULL":
         body.line(f"{element(body, array, indices).code} = {to_store(body, number, array.kind, 'an array').code};")
 
 

@@ -180,7 +180,7 @@ def _finite(body: Body, value: Value) -> Value:
 @translates(guards.require_none)
 def _require_none(body: Body, result: Value) -> Value:
     if result is not NONE:
-        raise Untranslatable("only an output or `done` returns a value", "To change a state, assign it to self.")
+        body.fail_if(body.target.literal(True), TypeError, guards.RETURNS_A_VALUE)
     return NONE
 
 

@@ -42,9 +42,12 @@ def finite(value: Any) -> float:
     return _finite(real(value))
 
 
+RETURNS_A_VALUE = "only an output or `done` returns a value; to change a state, assign it to self"
+
+
 def require_none(result: Any) -> None:
     if result is not None:
-        raise TypeError("only an output or `done` returns a value; to change a state, assign it to self")
+        raise TypeError(RETURNS_A_VALUE)
 
 
 def require_room(vector: Vector, size: int) -> None:

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from battflow.graph import Block, Diagram, InputError, Interrupted, RunError, load, state
+from battflow.graph.engine.c.compiler import find_compiler
 from battflow.graph.engine.numba import compiler
 
 
@@ -105,7 +106,7 @@ def test_auto_takes_python_for_little_work_and_compiles_for_much():
     d = load("feedback")
     assert d.run({"duration": 0.1}).engine == "python"
     long = d.run({"duration": 5e4})
-    assert long.engine == "compiled"
+    assert long.engine == ("c" if find_compiler() else "compiled")
     assert_array_equal(long["plant"][:2001], d.run(engine="python")["plant"])
 
 
