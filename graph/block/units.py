@@ -116,7 +116,7 @@ def _bracketed(text: str) -> str:
 
 @lru_cache(maxsize=1)
 def _named() -> dict[Unit, Unit]:
-    names = "1 rad cycle 1/s rad/s Hz rad/s^2 s A V W J ohm F S H Ah Wh m K N A/s V/s"
+    names = "1 rad cycle 1/s rad/s Hz rad/s^2 s A V W J ohm F S H Ah Wh m m/s m/s^2 K N A/s V/s"
     return {unit: unit for unit in map(parse_unit, names.split())}
 
 

@@ -13,7 +13,7 @@ from ..words import one_line, unit_symbol
 from .marks import Drawing, Mark, Point, extent, label, text_width
 from .placement import Heights, columns_of, heights_of
 from .routing import Router, branch_points
-from .sheets import End, Link, Sheet, sheets_of
+from .sheets import NAMESAKE, End, Link, Sheet, sheets_of
 from .symbols import Inside, Symbol, block_symbol, closed_symbol, model_of, open_symbol, terminal_symbol
 
 MAX_SYMBOLS = 400
@@ -76,7 +76,10 @@ class _Draughtsman:
             bottom - top,
             [mark.moved(left, -top) for mark in marks],
             {name: corners[name][1] + symbols[name].outputs["y"][1] - top for name in sheet.inlets},
-            {name: corners[name][1] + symbols[name].outputs["y"][1] - top for name in sheet.outlets},
+            {
+                name.removesuffix(NAMESAKE): corners[name][1] + symbols[name].outputs["y"][1] - top
+                for name in sheet.outlets
+            },
         )
 
     def _inside(self, child: Node | Group) -> Inside | None:
@@ -114,7 +117,9 @@ class _Draughtsman:
             ]
             symbols[name] = _annotated(symbol, into[name], out_of[name], spare)
         for name in sheet.outlets:
-            symbols[name] = _annotated(terminal_symbol(name, False, is_nested), into[name], {}, {})
+            symbols[name] = _annotated(
+                terminal_symbol(name.removesuffix(NAMESAKE), False, is_nested), into[name], {}, {}
+            )
         return symbols
 
     def _spare_outputs(self, child: Node | Group, wired: Iterable[str], is_open: bool) -> dict[str, Signal]:

@@ -8,6 +8,8 @@ from ...plan.schedule import Loop, producer
 
 End = tuple[str, str]
 """The name of something on a sheet, and one of its ports."""
+NAMESAKE = "'"
+"""On a sheet, this follows the name of an output that a block has too, as in `outputs: {soc: soc}`."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,10 @@ class Sheet:
 
 
 def sheets_of(root: Group, loops: list[Loop]) -> dict[Group, Sheet]:
-    sheets = {group: Sheet(group, list(group.inputs), list(group.outputs)) for group in root.groups()}
+    sheets = {
+        group: Sheet(group, list(group.inputs), [_outlet(group, name) for name in group.outputs])
+        for group in root.groups()
+    }
     looped = _looped(loops)
     for target, port, feed in _wires(root):
         signal, in_loop = feed.signal, id(feed) in looped
@@ -72,7 +77,12 @@ def _end(element: Node | Group, port: str, side: str) -> tuple[Group, End]:
     assert group is not None
     if group.parent and getattr(group, side).get(element.name) is element:
         return group.parent, (group.name, element.name)
-    return group, (element.name, port)
+    is_outlet = group.outputs.get(element.name) is element
+    return group, (_outlet(group, element.name) if is_outlet else element.name, port)
+
+
+def _outlet(group: Group, name: str) -> str:
+    return name + NAMESAKE * (name in group.children)
 
 
 def _depth(group: Group) -> int:

@@ -173,6 +173,11 @@ def test_a_unit_that_an_expression_loses_is_not_assumed_in_silence(diagram, capl
     assert bool(warning) == bool(caplog.text)
 
 
+def test_an_integrated_acceleration_is_a_speed():
+    d = Diagram(dt=1, duration=1).add("gravity", "Constant", value="9.81 m/s^2").add("speed", "Integrator")
+    assert str(d.wire("gravity -> speed").plan().root.children["speed"].outputs["y"].unit) == "m/s"
+
+
 def test_a_legend_indexes_the_whole_difference(diagram):
     result = diagram(SHORT + "blocks: {a: {type: Constant, value: [1, 2]}, b: Step}\nplots: [a - b]").run()
     texts = result.plot().axes[0].get_legend().get_texts()

@@ -87,6 +87,15 @@ def test_a_bundled_diagram_has_no_overlapping_text_and_no_wire_through_a_block(n
         assert faults(lay_out(plan, depth)) == []
 
 
+@pytest.mark.parametrize("is_nested", [False, True])
+def test_a_block_is_drawn_though_an_output_has_its_name(is_nested):
+    d = Diagram(dt=1, duration=1, outputs={"total": "total"}).add("one", "Step").add("total", "Integrator")
+    d.wire("one -> total")
+    drawing = lay_out((Diagram(dt=1, duration=1).add("part", d) if is_nested else d).plan(), 9)
+    texts = [mark.text for mark in drawing.marks if mark.kind == "text"]
+    assert (texts.count("total"), texts.count("Integrator"), faults(drawing)) == (2, 1, [])
+
+
 @settings(max_examples=40)
 @given(st.data())
 def test_nor_has_any_tangle_of_blocks(data):
