@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import ellipk
 from typer.testing import CliRunner
 
 from battflow.app.cli import app
@@ -103,3 +104,20 @@ def test_the_thermometer_learns_when_the_current_turns():
     assert error[result.time < 20].min() > 10
     assert error[result.time >= 20].max() < 6
     assert error[result.time >= 60].max() < 1
+
+
+@pytest.mark.parametrize("name", ["pendulum", "bouncing_ball", "state_feedback"])
+def test_what_theory_expects_of_the_continuous_lessons(name):
+    for case in [None, *load(name).cases]:
+        assert run(name, case).failed == [], case
+
+
+def test_the_pendulum_has_the_period_of_the_elliptic_integral():
+    period = 4 * ellipk(math.sin(0.5) ** 2) / math.sqrt(9.81)
+    result = load("pendulum").run({"method": "adaptive", "step": period / 4, "duration": period}, engine="python")
+    assert result["angle"] == pytest.approx([1, 0, -1, 0, 1], abs=1e-6)
+
+
+def test_the_poles_are_those_of_the_controller_and_of_the_observer():
+    poles = load("state_feedback").linearize("measured", "force").continuous_poles
+    assert np.poly(poles).real == pytest.approx(np.poly([-2, -2, -8, -8]), rel=1e-4)
