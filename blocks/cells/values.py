@@ -4,9 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...graph.block.settings import split_number
+from ...graph import Block, InputError
+from ...graph.block.fields import REQUIRED
+from ...graph.block.part import annotations
+from ...graph.block.settings import read_options, read_setting, split_number
 from ...graph.errors import Problem, Problems
-from ...graph.files.data import Entries
+from ...graph.files.data import Entries, place_of
 
 THERMAL_KEYS = (
     *("heat_capacity", "surface_heat_capacity", "core_conductance"),
@@ -39,6 +42,21 @@ class CellValues:
         for name in replaced.intersection(values):
             del values[name]
         return values
+
+
+def read_like(cls: type[Block], given: Any, keys: list[str], what: str, prefix: str = "") -> dict[str, Any]:
+    """Read a mapping inside a setting. Each key has the rules and the default of the parameter `prefix + key`."""
+    values, problems = {}, Problems()
+    read_options(given, keys, what)
+    for key in keys:
+        declared = cls.fields[prefix + key]
+        value = declared.default if given.get(key) is None else given[key]
+        with problems.at(place_of(given, key), f"{key} of {what}"):
+            if value is REQUIRED:
+                raise InputError("it has no value.", f"Add one, as for {prefix}{key}.")
+            values[key] = read_setting(value, annotations(cls)[prefix + key], declared)
+    problems.raise_any()
+    return values
 
 
 def _is_nothing(name: str, value: Any) -> bool:

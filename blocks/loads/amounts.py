@@ -27,6 +27,7 @@ def read_c_rate(text: str) -> float | None:
 class Load(Rated):
     """A block that draws current. It needs the cell only to know what 1C is."""
 
+    when_disabled = "goes on drawing its last current while it is disabled. To draw none, put a Switch after it."
     capacity: AmpereHours | None = param(None, "the capacity that 1C draws in an hour", above=0)  # pyright: ignore[reportIncompatibleVariableOverride]
 
 

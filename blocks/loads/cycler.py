@@ -7,36 +7,62 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...graph import Amperes, Block, Fraction, InputError, Matrix, Volts, constraint, output, param, state, table
-from ...graph.errors import located
+from ...graph import (
+    Amperes,
+    Block,
+    Fraction,
+    InputError,
+    Matrix,
+    Port,
+    Ports,
+    Vector,
+    Volts,
+    Wired,
+    constraint,
+    output,
+    param,
+    state,
+    table,
+)
+from ...graph.block.units import parse_unit
+from ...graph.errors import located, suggest
 from ...graph.files.data import place_of
 from .amounts import Load, Repeat, one_c
+from .profiles import read_profile
 from .steps import Amount, Step, read_steps
 
 log = logging.getLogger("battflow")
 
-# What a step holds, and what it can wait for.
-CURRENT, VOLTAGE, SOC, TICKS, POWER, RESISTANCE = range(6)
+# What a step can wait for, in the order of the `reason` that it gives, and then what else it can hold.
+TICKS, VOLTAGE, CURRENT, SOC, SIGNALS, POWER, RESISTANCE = range(7)
 _QUANTITIES = {"C": CURRENT, "A": CURRENT, "V": VOLTAGE, "%": SOC, "s": TICKS, "W": POWER, "ohm": RESISTANCE}
 
 
 class Cycler(Load):
     """Takes a cell through steps such as "Charge at 1C until 3.6 V", "Hold at 3.6 V until C/20" and "Rest for 1 h".
 
-    Charge and Discharge are at a C-rate, a current or a power, and Discharge also at a resistance. A step
-    lasts `for` a time `or until` a voltage, a current or an SOC; the row that reaches a limit is its last.
+    Charge and Discharge are at a C-rate, a current or a power, and Discharge also at a resistance. "Play city"
+    goes through one of the `profiles`. A step lasts `for` a time `or until` a voltage, the cut-off, a current,
+    an SOC, a temperature or a test such as "anode < 10 mV" on an input. The row that reaches a limit is its last.
     A voltage, a power or a resistance is met within each step, by solving the loop through the cell.
     """
 
+    port_names = ("voltage (V), soc, and any that the steps name, such as temperature", "")
     steps: Any = param(about="a list of steps, and of groups {repeat: 3, steps: [...]}")
     repeat: Repeat = param(1, "how many cycles of the whole list there are")
     then: Literal["stop", "rest"] = param("stop", "after the last step: end the run, or draw no current")
+    profiles: dict[str, Any] | None = param(None, "by name: a DriveCycle's keys, a Log's, or {durations, currents}")
+    lower_cutoff: Volts | None = param(None, 'the voltage that "until cut-off" means in a discharge', at_least=0)
+    upper_cutoff: Volts | None = param(None, "and in a charge", at_least=0)
     held: Matrix = table()
+    """For each step: what it holds, at what value, and the start and the length of its part of `played`."""
+    played: Vector = table()
     lower: Matrix = table()
     upper: Matrix = table()
     step: int = state(1, "the place of this step in the list, from 1", output=True)
     cycle: int = state(1, "the number of this cycle, from 1", output=True)
     ticks: int = state(0)
+    ended: int = state(0)
     finished: bool = state(False)
 
     @classmethod
@@ -47,18 +73,45 @@ class Cycler(Load):
             holds = {_QUANTITIES[step.held.unit] for step in read_steps(settings["steps"])}
         return cls if holds == {CURRENT} else RegulatingCycler
 
+    def ports(self, wired: Wired) -> Ports:
+        return {"signals": {name: Port(parse_unit(unit) if unit else None) for name, unit in self.watched().items()}}
+
+    def watched(self) -> dict[str, str]:
+        """The further inputs that the steps name, each with its unit."""
+        found: dict[str, str] = {}
+        for step in dict.fromkeys(read_steps(self.steps)):
+            for limit in (limit for limit in step.limits if limit.signal):
+                if found.setdefault(limit.signal, limit.amount.unit) != limit.amount.unit:
+                    cause = f"the steps test {limit.signal} in different units."
+                    raise InputError(cause, "Write each of its limits with the same unit.", step.place)
+        return found
+
     def setup(self) -> None:
-        steps = read_steps(self.steps)
-        rows = {}
+        steps, signals, profiles = read_steps(self.steps), list(self.watched()), {}
+        for name, given in (self.profiles or {}).items():
+            with located(place_of(self.profiles, name), f"profiles.{name}"):
+                profiles[str(name)] = read_profile(given, self.dt, self.capacity)
+        self.played, rows = np.concatenate([np.zeros(1), *profiles.values()]), {}
         for step in dict.fromkeys(steps):
             with located(step.place):
                 self.require_wires(step)
-                rows[step] = (_QUANTITIES[step.held.unit], self.number(step.held)), *self.bounds(step)
+                held, (lower, upper) = self.holding(step.held, profiles), self.bounds(step, signals)
+                upper[TICKS] = upper[TICKS] if step.limits else held[3]  # A profile with no limit is played once.
+                rows[step] = held, lower, upper
         self.held, self.lower, self.upper = (np.array([rows[step][i] for step in steps], float) for i in range(3))
         self.cycles, self.stops = self.repeat.times, self.then == "stop"
 
+    def holding(self, amount: Amount, profiles: dict[str, Vector]) -> tuple[int, float, int, int]:
+        if amount.unit != "A" or not amount.name:
+            return _QUANTITIES[amount.unit], self.number(amount), 0, 1
+        if amount.name not in profiles:
+            mend = suggest(amount.name, profiles, "The profiles") if profiles else ""
+            raise InputError(f"there is no profile {amount.name!r}.", mend or "Add it under the cycler's profiles.")
+        before = list(profiles.values())[: list(profiles).index(amount.name)]
+        return CURRENT, 0.0, 1 + sum(map(len, before)), len(profiles[amount.name])
+
     def require_wires(self, step: Step) -> None:
-        units = {step.held.unit, *(limit.amount.unit for limit in step.limits)}
+        units = {step.held.unit, *(limit.amount.unit for limit in step.limits if not limit.signal)}
         for port, needed_by in (("voltage", {"V", "W", "ohm"}), ("soc", {"%"})):
             if units & needed_by and port not in self.wired:
                 cause = f"the step {step.text!r} needs the cell's {port}."
@@ -66,6 +119,10 @@ class Cycler(Load):
 
     def number(self, amount: Amount) -> float:
         """An amount as the step methods compare it: in amperes, as a fraction, or as a count of time steps."""
+        if amount.name:
+            if (cutoff := getattr(self, amount.name)) is None:
+                raise InputError(f"its cell gives no {amount.name}.", "Give the cycler one, or write a voltage.")
+            return cutoff
         if amount.unit == "s":
             exact = min(amount.value / self.dt, 1e18)
             ticks = max(math.ceil(exact - 1e-6), 1)
@@ -74,17 +131,24 @@ class Cycler(Load):
             return ticks
         return amount.value * (one_c(self.capacity) if amount.unit == "C" else 0.01 if amount.unit == "%" else 1.0)
 
-    def bounds(self, step: Step) -> tuple[list[float], list[float]]:
-        """The range of current, voltage, SOC and ticks inside which a step goes on."""
-        lower, upper = [-math.inf] * 4, [math.inf] * 4
+    def bounds(self, step: Step, signals: list[str]) -> tuple[list[float], list[float]]:
+        """The range of ticks, voltage, current, SOC and each further signal inside which a step goes on."""
+        lower, upper = [-math.inf] * (SIGNALS + len(signals)), [math.inf] * (SIGNALS + len(signals))
         for limit in step.limits:
-            i, value = _QUANTITIES[limit.amount.unit], self.number(limit.amount)
+            if limit.signal:
+                i, value = SIGNALS + signals.index(limit.signal), limit.amount.value
+            else:
+                i, value = _QUANTITIES[limit.amount.unit], self.number(limit.amount)
             lower[i], upper[i] = (lower[i], min(upper[i], value)) if limit.rising else (max(lower[i], value), upper[i])
         return lower, upper
 
+    def target(self) -> float:
+        held = self.held[self.step - 1]
+        return held[1] + self.played[int(held[2]) + self.ticks % int(held[3])]
+
     @output
     def current(self) -> Amperes:
-        return 0.0 if self.finished and not self.stops else self.held[self.step - 1, 1]
+        return 0.0 if self.finished and not self.stops else self.target()
 
     @output
     def new_step(self) -> bool:
@@ -96,30 +160,54 @@ class Cycler(Load):
         """True in the first row of each cycle."""
         return self.ticks == 0 and self.step == 1
 
-    def done(self, voltage: Volts = 0.0, soc: Fraction = 0.0) -> bool:
-        return self.ends_run(0.0, voltage, soc)
+    @output
+    def reason(self, signals: Vector, voltage: Volts = 0.0, soc: Fraction = 0.0) -> int:
+        """Why the latest step ended, from its last row on: 1 time, 2 voltage, 3 current, 4 SOC, 5 and up a signal."""
+        return self.latest_reason(0.0, voltage, soc, signals)
 
-    def update(self, voltage: Volts = 0.0, soc: Fraction = 0.0) -> None:
-        self.advance(0.0, voltage, soc)
+    def done(self, signals: Vector, voltage: Volts = 0.0, soc: Fraction = 0.0) -> bool:
+        return self.ends_run(0.0, voltage, soc, signals)
 
-    def at_limit(self, current: float, voltage: float, soc: float) -> bool:
+    def update(self, signals: Vector, voltage: Volts = 0.0, soc: Fraction = 0.0) -> None:
+        self.advance(0.0, voltage, soc, signals)
+
+    def limit_met(self, current: float, voltage: float, soc: float, signals: Vector) -> int:
+        """The reason for this row's values to end the step, or 0."""
         lower, upper = self.lower[self.step - 1], self.upper[self.step - 1]
-        return not (
-            lower[CURRENT] < abs(current) < upper[CURRENT]
-            and lower[VOLTAGE] < voltage < upper[VOLTAGE]
-            and lower[SOC] < soc < upper[SOC]
-        )
+        if not lower[VOLTAGE] < voltage < upper[VOLTAGE]:
+            return 1 + VOLTAGE
+        if not lower[CURRENT] < abs(current) < upper[CURRENT]:
+            return 1 + CURRENT
+        if not lower[SOC] < soc < upper[SOC]:
+            return 1 + SOC
+        for i in range(len(signals)):
+            if not lower[SIGNALS + i] < signals[i] < upper[SIGNALS + i]:
+                return 1 + SIGNALS + i
+        return 0
+
+    def ending(self, current: float, voltage: float, soc: float, signals: Vector) -> int:
+        """The same, or else that its time is up."""
+        reason = self.limit_met(current, voltage, soc, signals)
+        return 1 + TICKS if reason == 0 and self.ticks + 1 >= self.upper[self.step - 1, TICKS] else reason
+
+    def latest_reason(self, current: float, voltage: float, soc: float, signals: Vector) -> int:
+        reason = 0 if self.finished else self.ending(current, voltage, soc, signals)
+        return reason if reason > 0 else self.ended
 
     def in_last_step(self) -> bool:
         return self.step == len(self.held) and self.cycle >= self.cycles
 
-    def ends_run(self, current: float, voltage: float, soc: float) -> bool:
-        return self.stops and self.in_last_step() and (self.finished or self.at_limit(current, voltage, soc))
+    def ends_run(self, current: float, voltage: float, soc: float, signals: Vector) -> bool:
+        if not (self.stops and self.in_last_step()):
+            return False
+        return self.finished or self.limit_met(current, voltage, soc, signals) > 0
 
-    def advance(self, current: float, voltage: float, soc: float) -> None:
+    def advance(self, current: float, voltage: float, soc: float, signals: Vector) -> None:
+        reason = 0 if self.finished else self.ending(current, voltage, soc, signals)
         self.ticks += 1
-        if self.ticks < self.upper[self.step - 1, TICKS] and not self.at_limit(current, voltage, soc):
+        if reason == 0:
             return
+        self.ended = reason
         if self.in_last_step():
             self.finished = True
         elif self.step == len(self.held):
@@ -138,7 +226,7 @@ class RegulatingCycler(Cycler):
 
     @constraint
     def current(self, current: Amperes, voltage: Volts) -> Amperes:
-        quantity, target = self.held[self.step - 1, 0], self.held[self.step - 1, 1]
+        quantity, target = self.held[self.step - 1, 0], self.target()
         if self.finished and not self.stops:
             return current
         if quantity == VOLTAGE:
@@ -149,8 +237,12 @@ class RegulatingCycler(Cycler):
             return current - voltage / target
         return current - target
 
-    def done(self, current: Amperes, voltage: Volts, soc: Fraction = 0.0) -> bool:
-        return self.ends_run(current, voltage, soc)
+    @output
+    def reason(self, current: Amperes, voltage: Volts, signals: Vector, soc: Fraction = 0.0) -> int:
+        return self.latest_reason(current, voltage, soc, signals)
 
-    def update(self, current: Amperes, voltage: Volts, soc: Fraction = 0.0) -> None:
-        self.advance(current, voltage, soc)
+    def done(self, current: Amperes, voltage: Volts, signals: Vector, soc: Fraction = 0.0) -> bool:
+        return self.ends_run(current, voltage, soc, signals)
+
+    def update(self, current: Amperes, voltage: Volts, signals: Vector, soc: Fraction = 0.0) -> None:
+        self.advance(current, voltage, soc, signals)

@@ -92,6 +92,9 @@ class Block(Part):
     follows_downstream: ClassVar[bool] = False
     """True if it looks for that block among those that it feeds, too."""
 
+    when_disabled: ClassVar[str] = ""
+    """A warning to follow its name if it has an `enable`, where holding its outputs is seldom what was meant."""
+
     looks_back: ClassVar[bool] = False
     """True for a block that starts from its first input until it has `started`. It gets the one before time 0."""
 

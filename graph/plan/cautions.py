@@ -18,6 +18,8 @@ def caution(root: Group) -> None:
     for node in root.nodes():
         with own_code(type(node.block)):
             doubts = list(node.copies[0].doubts(by_output(node, node.stated_units, "unit")))
+        if type(node.block).when_disabled and node.controlled_by("enable"):
+            doubts.append(type(node.block).when_disabled)
         for doubt in doubts:
             warn(f"{node.path} {doubt}", node.place)
         _tell_of_lost_charge(node)

@@ -3,17 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from ....graph import Block, InputError, Vector
-from ....graph.block.fields import REQUIRED
-from ....graph.block.part import annotations
-from ....graph.block.settings import read_options, read_setting, shown
-from ....graph.errors import NOWHERE, Problems, located
+from ....graph.block.settings import shown
+from ....graph.errors import NOWHERE, located
 from ....graph.files.data import place_of
 from ..properties import Level, Property
+from ..values import read_like
 from .splines import FINE_PIECES, POTENTIAL_PIECES, Spline, entropic_table, integral_table, potential_table, tables_of
 
 MOST_MATERIALS = 8
@@ -93,27 +91,13 @@ def materials_of(cell: Block, name: str) -> list[Material]:
     for label, given in blend.items():
         prefix = f"{name}_blend.{label}."
         with located(place_of(blend, label)):
-            found.append(Material(prefix, rises, True, **_read(cell, name, prefix, given)))
+            values = read_like(type(cell), given, KEYS, prefix[:-1], f"{name}_")
+            found.append(Material(prefix, rises, True, **values))
     if len({material.i0 > 0 for material in found}) > 1:
         raise InputError(f"the {name}'s materials have both i0 and rate_constant.", "Give them all the same one.")
     if (solid := sum(material.solid_fraction for material in found)) > 1:
         raise InputError(f"the {name}'s materials fill {solid:.3g} times its volume.", "Lower a solid_fraction.")
     return found
-
-
-def _read(cell: Block, name: str, prefix: str, given: Any) -> dict[str, Any]:
-    """A further material takes the keys of the first, under the same rules."""
-    values, problems = {}, Problems()
-    read_options(given, KEYS, prefix[:-1])
-    for key in KEYS:
-        field, note = cell.fields[f"{name}_{key}"], annotations(type(cell))[f"{name}_{key}"]
-        value = field.default if given.get(key) is None else given[key]
-        with problems.at(place_of(given, key), prefix + key):
-            if value is REQUIRED:
-                raise InputError("it has no value.", f"Give one, as {name}_{key} does for the first material.")
-            values[key] = read_setting(value, note, field)
-    problems.raise_any()
-    return values
 
 
 def shares_of(materials: list[Material]) -> Vector:

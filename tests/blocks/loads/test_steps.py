@@ -28,6 +28,8 @@ def plain(text):
         ("Discharge at 500 mΩ for 30 seconds", (0.5, "ohm"), [(30, "s", True)]),
         ("Charge at 2C until 80% SOC or until 4.2 V", (-2, "C"), [(80, "%", True), (4.2, "V", True)]),
         ("Rest until > 3.3 V", (0, "A"), [(3.3, "V", True)]),
+        ("Discharge at 1 A until 45 °C", (1, "A"), [(318.15, "K", True)]),
+        ("Rest until temperature < 300 K or until voltage > 3 V", (0, "A"), [(300, "K", False), (3, "V", True)]),
         ("DISCHARGE AT 1 A FOR 90 S", (1, "A"), [(90, "s", True)]),
     ],
 )
@@ -48,6 +50,11 @@ def test_wordings(text, held, limits):
         ("Hold at 4 V until 4.1 V", "holds fixed"),
         ("Charge at 1C until 50 mA", "holds fixed"),
         ("Rest until 3.5 V", "either side"),
+        ("Rest until 30 degC", "either side"),
+        ("Play city until 3 V", "either side"),
+        ("Play", "takes the name"),
+        ("Rest until temperature > 3 V", "not a temperature"),
+        ("Rest until enable > 0", "already means"),
         ("Rest for 3 V", "not a time"),
         ("Rest for 1 hour (1 minute period)", "period"),
         ("Rest for 0 s", "out of range"),
@@ -86,7 +93,7 @@ def test_any_text_is_a_step_or_is_refused(text):
     except InputError as error:
         assert error.problems[0].mend
     else:
-        assert step.limits and all(0 <= limit.amount.value < math.inf for limit in step.limits)
+        assert step.limits and all(0 <= limit.amount.value < math.inf for limit in step.limits if not limit.signal)
         assert math.isfinite(step.held.value) and parse_step(step.text) == step
 
 
