@@ -4,6 +4,10 @@ The cells, the currents and the 50/25/50 mesh are the same.
 Both give a row every 0.2 s. Times are of the processor, and leave out set-up and compilation on both sides. PyBaMM has
 its IDAKLU solver, and its default tolerances and particles. On the drive, its time is the better of those with and
 without a solver stop each second.
+
+The `lg_m50` is PyBaMM's own set `Chen2020`, with lumped heat at 10 W/m²/K and no heat of mixing. For ageing, the SPM
+goes through 1C discharges and CCCV charges, with an SEI that solvent diffusion limits. There battflow takes steps of
+10 s, PyBaMM's solver chooses its own, and the difference is the largest over the cycles.
 """
 
 import operator
@@ -28,6 +32,15 @@ FEEDBACK = 0.01  # A/V
 VOLTAGE, CURRENT = "Voltage [V]", "Current function [A]"
 SECONDS = np.arange(1400)
 C_RATES = 0.4 + 1.5 * np.sin(0.11 * SECONDS) + np.sin(0.53 * SECONDS + 1) + 0.5 * np.sin(1.7 * SECONDS + 2)
+CYCLES, AGEING_DT, SOLVENT_DIFFUSIVITY = 1000, 10.0, 2.5e-21
+CYCLE = [
+    "Discharge at 1C until 2.5 V",
+    "Rest for 10 minutes",
+    "Charge at 0.5C until 4.2 V",
+    "Hold at 4.2 V until C/20",
+    "Rest for 10 minutes",
+]
+LUMPED = {"thermal": "lumped", "heat of mixing": "false"}
 
 Timed = tuple[float, Vector]
 """Seconds, and the voltages that they gave."""
@@ -61,7 +74,7 @@ def peer_electrode(cell: Any, name: str, title: str, soc: float) -> dict[str, An
         f"{title} particle radius [m]": own("radius"),
         f"{title} electrode active material volume fraction": own("solid_fraction"),
         f"{title} electrode porosity": own("porosity"),
-        f"{title} particle diffusivity [m2.s-1]": own("diffusivity"),
+        f"{title} particle diffusivity [m2.s-1]": own("diffusivity").constant,
         f"{title} electrode conductivity [S.m-1]": own("conductivity") * own("solid_fraction"),
         f"{title} electrode Bruggeman coefficient (electrode)": 0,
         f"{title} electrode Bruggeman coefficient (electrolyte)": own("bruggeman"),
@@ -97,7 +110,10 @@ def peer(cell: Any, model: str, soc: float, current: Any) -> Any:
         }
     )
     options = {"SEI": "constant", "SEI film resistance": "distributed" if model == "DFN" else "average"}
-    equations = getattr(pybamm.lithium_ion, model)(options)
+    return meshed(getattr(pybamm.lithium_ion, model)(options), values)
+
+
+def meshed(equations: Any, values: Any) -> Any:
     return pybamm.Simulation(
         equations,
         parameter_values=values,
@@ -171,16 +187,28 @@ def our_loop(diagram: Diagram, currents: Vector) -> Timed:
     return seconds / len(currents), voltages
 
 
+def row(name: str, work: str, ours: float, theirs: float, difference: str) -> None:
+    times = " | ".join(f"{t * 1e6:.3g} µs" if t < 1e-3 else f"{t * 1e3:,.1f} ms" for t in (ours, theirs))
+    print(f"| {name} | {work} | {times} | {theirs / ours:,.1f} | {difference} |", flush=True)
+
+
 def report(name: str, work: str, ours: Timed, theirs: Timed) -> None:
     gap = float(np.sqrt(np.mean((ours[1][: len(theirs[1])] - theirs[1]) ** 2)))
-    times = " | ".join(f"{t * 1e6:.3g} µs" if t < 1e-3 else f"{t * 1e3:,.1f} ms" for t in (ours[0], theirs[0]))
-    print(f"| {name} | {work} | {times} | {theirs[0] / ours[0]:,.1f} | {gap * 1e3:.2f} mV |", flush=True)
+    row(name, work, ours[0], theirs[0], f"{gap * 1e3:.2f} mV")
     assert gap < 5e-3, "the two do not agree"
+
+
+def compare_drive(name: str, work: str, ours: Diagram, peer_on: Callable[[Any], Any]) -> None:
+    # PyBaMM is quickest with a continuous current, so both get straight lines between the seconds.
+    knots, levels = np.arange(1401.0), np.append(C_RATES, C_RATES[-1]) * values_of(name).capacity
+    simulation = peer_on(pybamm.Interpolant(knots, levels, pybamm.t))
+    theirs = best([peer_solve(simulation, stops, 1) for stops in (knots, knots[[0, -1]])])
+    report(name, f"{work}, 1400 s drive", our_run(ours, np.interp(np.arange(7001) * DT, knots, levels)), theirs)
 
 
 def compare(name: str) -> None:
     cell = values_of(name)
-    drive, rows = C_RATES * cell.capacity, np.arange(7001) * DT
+    drive = C_RATES * cell.capacity
     held = np.append(np.repeat(drive, 5), drive[-1])
     seconds, voltages = our_run(closed_loop(name), held)
     theirs = peer_loop(peer(cell, "DFN", 0.7, "[input]"), held)
@@ -190,22 +218,75 @@ def compare(name: str) -> None:
     no_electrolyte = open_loop(name, "SPM", 0.7, electrolyte_conductivity=np.inf)  # PyBaMM's SPM has none.
     report(name, "SPM, a step from Python", our_loop(no_electrolyte, held), theirs)
 
-    # PyBaMM is quickest with a continuous current, so both get straight lines between the seconds.
-    knots, levels = np.arange(1401.0), np.append(drive, drive[-1])
-    simulation = peer(cell, "DFN", 0.7, pybamm.Interpolant(knots, levels, pybamm.t))
-    theirs = best([peer_solve(simulation, stops, 1) for stops in (knots, knots[[0, -1]])])
-    report(name, "DFN, 1400 s drive", our_run(open_loop(name, "DFN", 0.7), np.interp(rows, knots, levels)), theirs)
-
+    compare_drive(name, "DFN", open_loop(name, "DFN", 0.7), lambda current: peer(cell, "DFN", 0.7, current))
     theirs = peer_solve(peer(cell, "DFN", 0.0, -cell.capacity), np.array([0.0, 3600.0]), REPEATS)
     report(name, "DFN, 1C charge for 1 h", our_run(open_loop(name, "DFN", 0.0), np.full(18001, -cell.capacity)), theirs)
 
 
+def heated(diagram: Diagram) -> Diagram:
+    diagram.add("body", "Thermal", cell="lg_m50", heat_transfer=10)
+    return diagram.wire("cell.heat -> body.heat", "body.temperature -> cell.temperature")
+
+
+def chen_2020(soc: float, changes: dict[str, Any]) -> Any:
+    values, cell = pybamm.ParameterValues("Chen2020"), values_of("lg_m50")
+    for name, title in (("anode", "Negative"), ("cathode", "Positive")):
+        key = f"Initial concentration in {title.lower()} electrode [mol.m-3]"
+        values[key] = peer_electrode(cell, name, title, soc)[key]
+    values.update(changes)
+    return values
+
+
+def compare_heat() -> None:
+    def peer_on(current: Any) -> Any:
+        changes = {CURRENT: current, "Upper voltage cut-off [V]": 4.5}
+        return meshed(pybamm.lithium_ion.DFN(LUMPED), chen_2020(0.7, changes))
+
+    compare_drive("lg_m50", "DFN with heat", heated(open_loop("lg_m50", "DFN", 0.7)), peer_on)
+
+
+def compare_ageing() -> None:
+    diagram = Diagram(dt=AGEING_DT).add("cycler", "Cycler", cell="lg_m50", steps=CYCLE, repeat=CYCLES)
+    diagram.add("cell", "SPM", cell="lg_m50", electrolyte_conductivity=np.inf)
+    diagram.add("sei", "parts/sei_solvent.yaml", diffusivity=SOLVENT_DIFFUSIVITY, energy=38e3)
+    diagram.wire("cycler.current -> cell.current", "cell.voltage -> cycler.voltage")
+    diagram.wire("sei.side_current -> cell.side_current", "sei.resistance -> cell.film_resistance")
+    heated(diagram).record("cycler.current", "cycler.cycle", "sei.thickness")
+    ours = diagram.start(engine="compiled")
+    seconds, result = timed(ours.run)[0], ours.result()
+    cycle = result["cycler.cycle"].astype(int)
+    capacities = np.bincount(cycle, np.maximum(result["cycler.current"], 0))[1:] * AGEING_DT / 3600
+    films = result["sei.thickness"][np.flatnonzero(np.diff(cycle, append=0))]
+
+    changes = {"SEI solvent diffusivity [m2.s-1]": SOLVENT_DIFFUSIVITY, "SEI growth activation energy [J.mol-1]": 38e3}
+    simulation = pybamm.Simulation(
+        pybamm.lithium_ion.SPM(LUMPED | {"SEI": "solvent-diffusion limited", "SEI film resistance": "average"}),
+        parameter_values=chen_2020(1.0, changes),
+        experiment=pybamm.Experiment([tuple(CYCLE)] * CYCLES),
+        solver=pybamm.IDAKLUSolver(),
+    )
+    simulation.build_for_experiment()
+    start = time.process_time()
+    cycles = simulation.solve(calc_esoh=False).cycles
+    theirs = time.process_time() - start
+    drawn = [np.ptp(cycle.steps[0]["Discharge capacity [A.h]"].entries) for cycle in cycles]
+    grown = [cycle.last_state["X-averaged negative SEI thickness [m]"].entries[-1] for cycle in cycles]
+    gaps = np.abs(capacities / drawn - 1).max(), np.abs(films / grown - 1).max()
+    difference = f"{gaps[0]:.2%} of capacity, {gaps[1]:.2%} of film"
+    row("lg_m50", f"SPM with heat and SEI, {CYCLES:,} cycles", seconds, theirs, difference)
+    assert max(gaps) < 0.01, "the two do not agree"
+
+
 def main(cells: list[str]) -> None:
-    print(f"| Cell | Work | battflow | PyBaMM {pybamm.__version__} | Ratio | RMS difference |")
+    print(f"| Cell | Work | battflow | PyBaMM {pybamm.__version__} | Ratio | Difference (RMS for a voltage) |")
     print("|---|---|---|---|---|---|")
     for name in cells:
-        compare(name)
+        if name == "lg_m50":
+            compare_heat()
+            compare_ageing()
+        else:
+            compare(name)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["lfp", "lmo"])
+    main(sys.argv[1:] or ["lfp", "lmo", "lg_m50"])
