@@ -52,11 +52,15 @@ def as_settings(given: Mapping[str, Any] | None) -> dict[str, Any]:
     return settings
 
 
+def all_roots(root: Group) -> list[Group]:
+    """A diagram, and the models of its blocks."""
+    parts = [part for node in root.nodes() if not node.is_terminal for part in vars(node.block).values()]
+    return [root, *(inner for part in parts if isinstance(part, PlannedModel) for inner in all_roots(part.root))]
+
+
 def all_nodes(root: Group) -> list[Node]:
     """Its blocks, and those of their models."""
-    nodes = [node for node in root.nodes() if not node.is_terminal]
-    models = [part for node in nodes for part in vars(node.block).values() if isinstance(part, PlannedModel)]
-    return nodes + [inner for model in models for inner in all_nodes(model.root)]
+    return [node for diagram in all_roots(root) for node in diagram.nodes() if not node.is_terminal]
 
 
 def _of_block(node: Node) -> dict[str, Parameter]:
@@ -78,7 +82,7 @@ def _of_block(node: Node) -> dict[str, Parameter]:
 def parameters_of(plan: Plan) -> dict[str, Parameter]:
     """Every single number that `set` can name: of the diagram, its subsystems, its blocks and their models."""
     found = {f"{node.path}.{name}": one for node in all_nodes(plan.root) for name, one in _of_block(node).items()}
-    for group in plan.root.groups():
+    for group in (group for diagram in all_roots(plan.root) for group in diagram.groups()):
         if group.scope is None:
             continue
         for name in group.scope.written:

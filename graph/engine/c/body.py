@@ -89,6 +89,8 @@ class Body:
         self.filled: set[Origin] = set()
         self.calls: list[Function] = []
         self.changes = 0
+        self.bound: set[Origin] = set()
+        """The arrays that a local has stood for."""
         """How many statements so far may have changed memory."""
         self.loops = 0
         self.buffers: set[str] = set()
@@ -172,7 +174,8 @@ class Body:
             raise Untranslatable("it writes into a table, a constant or a function's result", "Write into a field.")
         self.filled |= array.origins
         self.effects.writes |= {origin[1:] for origin in array.origins if origin[0] == "member"}
-        self.changes += 1
+        # Filling an array that has no name yet changes nothing that an earlier operand could read.
+        self.changes += any(origin[0] != "fresh" or origin in self.bound for origin in array.origins)
 
     def leave(self) -> None:
         """Return after a fault. What is returned then is settled with the function's type."""

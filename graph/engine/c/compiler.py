@@ -21,8 +21,8 @@ from ... import cache
 from ..program.fingerprint import digest
 from ..program.layout import CannotCompile, Layout
 
-EXACT = ("-std=c99", "-ffp-contract=off", "-fwrapv")
-"""No fused multiply-add, so that each operation rounds as it does in Python."""
+EXACT = ("-std=c99", "-ffp-contract=off", "-fwrapv", "-fno-strict-aliasing")
+"""No fused multiply-add, so that C rounds as Python does. For aliasing, see `Structs.overlapping`."""
 QUICK = ("-O2", "-ftree-vectorize", "-fno-tree-slp-vectorize", "-fpeel-loops", "-fno-trapping-math", "-fno-math-errno")
 LIBRARY_ENDING = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 

@@ -212,7 +212,9 @@ class Expressions(Body):
                     raise Untranslatable("the step of a slice is not fixed", _LOOPS)
                 indices.append(arrays.Slice(start, stop, step.known if step else 1))
             elif not (isinstance(part, ast.Constant) and part.value is ...):
-                indices.append(None if (index := self.value(part)) is NONE else number(index))
+                if isinstance(index := self.value(part), Array | Formula):
+                    raise Untranslatable("it indexes with an array", "Write a loop, or use np.where.")
+                indices.append(None if index is NONE else number(index))
             elif isinstance(node.slice, ast.Tuple):
                 raise Untranslatable("it has ... among other indices", "Write a : for each axis.")
         return owner, indices
@@ -390,7 +392,9 @@ class Expressions(Body):
         given = [piece for value in named.values() for piece in pieces(self, value)]
         self.calls.append(callee)
         self.effects.include(callee.effects)
-        self.check_aliases(callee.effects.replaces, [*named.values(), *self.variables.values()])
+        # A diagram's own lines have put each vector on its wire before they go on.
+        held = [] if self.function.__code__.co_filename.startswith("<battflow") else self.variables.values()
+        self.check_aliases(callee.effects.replaces, [*named.values(), *held])
         for name in callee.written:
             for piece in pieces(self, named[name]):
                 if isinstance(piece, Array):

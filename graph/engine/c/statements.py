@@ -199,6 +199,7 @@ class Statements(Expressions):
     def bind(self, name: str, value: Value, is_only: bool, must_copy: bool = False) -> Value:
         """What a local stands for once it is given this value. `is_only` if nothing else assigns to it."""
         value = in_memory(self, value)
+        self.bound |= self.origins_of(value)
         if isinstance(value, Group):
             items = (
                 self.bind(f"{name} {key}", item, is_only, must_copy)
@@ -287,7 +288,10 @@ class Statements(Expressions):
     def store(self, part: Instance, name: str, value: Value) -> None:
         layout, member = part.layout, part.layout.members.get(name)
         is_kept = member and name in layout.cls.fields and layout.cls.fields[name].role in ("state", "scratch")
-        if member and member.kind == "array" and is_kept:
+        # Any other attribute would, in Python, go on sharing its numbers with whatever else holds them.
+        held = {origin for other in filter(None, self.variables.values()) for origin in self.origins_of(other)}
+        is_unshared = all(origin[0] == "fresh" and origin not in held for origin in self.origins_of(value))
+        if member and member.kind == "array" and (is_kept or (is_unshared and name not in layout.cls.fields)):
             value = arrays.copied(self, array(self, value))
             own = array(self, self.member(part, name))
             if value.shape != own.shape or not isinstance(own, Array):
@@ -302,7 +306,7 @@ class Statements(Expressions):
                 if member and member.kind == "array"
                 else "Keep to numbers."
             )
-            raise Untranslatable(f"self.{name} is not a number, and cannot be replaced", mend)
+            raise Untranslatable(f"self.{name} is neither a number nor a state, and cannot be replaced", mend)
         structs = self.unit.structs
         stored = to_store(self, number(value), structs.kind(layout, name), f"self.{name}")
         if (layout, name) not in self.target.unread:

@@ -72,6 +72,11 @@ class Structs:
         self.target, self.names = target, names
         self._names: dict[Layout, str] = {}
         self._members: dict[Layout, tuple[Names, dict[str, str]]] = {}
+        self.overlapping: set[Layout] = set()
+        """Those that a function is given beside another struct, which may hold them, as a diagram holds its solver.
+
+        That is sound C, but GCC 12 at -O2 can then move a store out of a loop that reads it by the other way.
+        """
 
     def title(self, layout: Layout) -> str:
         if issubclass(layout.cls, Program):
@@ -122,7 +127,9 @@ class Structs:
                     define(member.layout)
             lines = [line for name, member in members.items() for line in self._declared(layout, name, member)]
             heading = comment(_summary(layout.cls)) if self.target.is_export else []
-            texts[layout] = "\n".join([*heading, "typedef struct {", *lines, f"}} {self.name(layout)};"])
+            is_marked = self.target.is_export and layout in self.overlapping
+            opening = f"typedef struct {f'{self.target.prefix.upper()}MAY_ALIAS ' * is_marked}{{"
+            texts[layout] = "\n".join([*heading, opening, *lines, f"}} {self.name(layout)};"])
 
         define(root)
         return list(texts.values())

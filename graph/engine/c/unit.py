@@ -92,6 +92,8 @@ class Unit:
             if piece.code in used:
                 parameters.append((place, piece.kind if isinstance(piece, Number) else None))
                 declarations.append(self._declaration(body, piece))
+        parts = [piece.layout for piece in taken if isinstance(piece, Instance) and piece.code in used]
+        self.structs.overlapping.update(parts if len(parts) > 1 else [])
         for room in handed_back(body, result, by_pointer):
             declarations.append(f"{target.type_of(room.kind)} *{room.code}")
             lines += [] if room.code in used else [f"(void){room.code};"]

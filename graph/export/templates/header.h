@@ -60,6 +60,15 @@ typedef struct {
     float high, low;
 } {{ name }}_time;
 {% endif %}
+{% if library.structs.overlapping %}
+
+/* A solver is reached by two pointers at once, its own and its diagram's. Without this, GCC 12 may reorder them. */
+#ifdef __GNUC__
+#define {{ NAME }}_MAY_ALIAS __attribute__((may_alias))
+#else
+#define {{ NAME }}_MAY_ALIAS
+#endif
+{% endif %}
 {% for struct in structs %}
 
 {{ struct }}

@@ -40,11 +40,12 @@ def random_diagram(seed, shuffle=None):
     return diagram
 
 
+@pytest.mark.parametrize("engine", ["compiled", "c"], indirect=True)
 @pytest.mark.parametrize("seed", range(8))
-def test_the_engines_agree(seed):
-    python, compiled = (random_diagram(seed).run(engine=engine) for engine in ("python", "compiled"))
-    assert (python.engine, compiled.engine) == ("python", "compiled")
-    assert_allclose(compiled.recording.rows, python.recording.rows, rtol=1e-11, atol=1e-13)
+def test_the_engines_agree(seed, engine):
+    python, other = (random_diagram(seed).run(engine=name) for name in ("python", engine))
+    assert (python.engine, other.engine) == ("python", engine)
+    assert_allclose(other.recording.rows, python.recording.rows, rtol=1e-11, atol=1e-13)
 
 
 @pytest.mark.parametrize("seed", range(40))

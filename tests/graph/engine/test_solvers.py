@@ -104,8 +104,10 @@ def test_a_bouncing_ball(solver, settings):
     assert_allclose(result["h"], expected, rtol=0, atol=100 * TOLERANCE)
 
 
-def test_a_ball_comes_to_lie_still():
-    result = ball("rk4", 0.01, 14).run(engine="compiled")
+@pytest.mark.parametrize(("solver", "dt"), [("rk4", 0.01), ("adaptive", 0.1)])
+def test_a_ball_comes_to_lie_still(solver, dt):
+    result = ball(solver, dt, 30).run()
+    assert np.abs(result["v"][result.time > 14]).max() < 1e-3
     assert_allclose(result["h"], [bounces(time, 10) for time in result.time], rtol=0, atol=1e-3)
 
 

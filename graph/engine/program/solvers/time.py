@@ -21,7 +21,8 @@ SMALLEST = 1e-6
 """A state is held to the tolerance times its own size, or its past size up to 1, but at least times this."""
 TIGHTEST = ByPrecision(1e-14, single=1e-6)
 CROWDED = 1e-3
-"""Events that keep coming within this share of a step of each other are left to the step's end."""
+"""Where events keep coming within this share of a step, what they reset stays put until the step's end."""
+MOST_CROWDED = 3
 
 TOO_SHORT, TOO_MANY, NOT_FINITE = 1, 2, 3
 
@@ -69,7 +70,7 @@ class TimeSolver(Part):
         self.x, self.first, self.following, self.point, self.error, self.peak = (np.zeros(size) for _ in range(6))
         self.rates, self.rates_ahead = np.zeros(size), np.zeros(size)
         self.lower, self.upper = np.full(size, -math.inf), np.full(size, math.inf)
-        self.resetting, self.held, self.fired, self.modes = (np.zeros(size) for _ in range(4))
+        self.resetting, self.held, self.fired, self.stuck, self.modes = (np.zeros(size) for _ in range(5))
         self.start = self.elapsed = self.middle = self.last_event = 0.0
         self.h, self.last_error = math.inf, 1.0
         self.steps = self.rejections = self.crowded = 0
@@ -88,6 +89,7 @@ class TimeSolver(Part):
         self.steps = self.rejections = self.crowded = 0
         self.has_events = self.has_resets
         for i in range(len(self.x)):
+            self.stuck[i] = 0.0
             self.has_events = self.has_events or self.upper[i] < math.inf or self.lower[i] > -math.inf
         while self.elapsed < dt:
             end = diagram.find_jump(self.number, start, self.elapsed, dt)
@@ -105,7 +107,7 @@ class TimeSolver(Part):
             self.point[i] = clip(x[i], self.lower[i], self.upper[i])
         find_rates(self, diagram, self.start + (self.elapsed + ahead), rates)
         for i in range(len(x) if self.has_resets else 0):
-            rates[i] = 0.0 if self.held[i] else rates[i]
+            rates[i] = 0.0 if self.held[i] or self.stuck[i] else rates[i]
 
     def settle(self, diagram: Any) -> None:
         """Apply each reset that has turned true, and note the rates and modes from which the next step starts."""
@@ -119,6 +121,7 @@ class TimeSolver(Part):
             for i in range(len(self.x)):
                 has_changed = has_changed or self.held[i] != self.resetting[i] or (turn == 0 and self.held[i] != 0)
                 self.fired[i], self.held[i] = self.resetting[i] * (1 - self.held[i]), self.resetting[i]
+                self.stuck[i] += self.fired[i] if self.crowded > MOST_CROWDED else 0.0
                 self.modes[i] = self.mode(i, self.x[i], self.rates[i])
             if not has_changed:
                 return
@@ -171,7 +174,7 @@ class TimeSolver(Part):
 
     def locate(self, diagram: Any, h: float, dt: float) -> float:
         """Shorten the attempted step until it ends just after its first event."""
-        if self.crowded > 3:  # As for a ball that bounces infinitely often before it lies still.
+        if self.crowded > MOST_CROWDED:  # As for a ball that bounces infinitely often before it lies still.
             return h
         before, after, tried = 0.0, h, h
         while after - before > max(0.01 * self.tolerance, TIGHTEST) * h:
