@@ -6,10 +6,15 @@ import numpy as np
 
 from ....graph import Vector
 from ....graph.block.matrices import clip, fill
-from .electrode import Electrode, Particles, particles_of
+from .electrode import NEARLY_EMPTY, Electrode, Particles, particles_of
 from .materials import rest_stoichiometries, shares_of
 from .numerics import LARGEST_EXPONENT, mean
 from .parameters import CellParameters
+from .splines import BLEND_WALL, REACH
+
+OVERFLOW = -REACH / BLEND_WALL
+NEAR_END = 0.02  # Within this of the end of its range, a material's tangents may not hold for a whole step.
+ASTRAY = 0.005  # V
 
 
 def electrode_of(cell: CellParameters, name: str, count: int = 1) -> "Particles | Blend":
@@ -30,18 +35,18 @@ class Blend(Electrode):
     materials: list[Particles]
 
     def __init__(self, cell: CellParameters, name: str, rows: list[Particles]) -> None:
-        values, count = cell.materials(name), len(rows[0].surface)
-        super().__init__(cell, cell.volume(name), values, count)
+        values, count = cell.materials_in(name), len(rows[0].surface)
+        super().__init__(cell, cell.volume_of(name), values, count)
         self.materials, self.shares = rows, shares_of(values)
         self.stretches = np.array([(row.full - row.empty) / (self.full - self.empty) for row in rows])
         self.given = np.array([[m.solid_fraction, m.c_max, m.diffusivity.level, m.i0, m.rate_constant] for m in values])
         self.falling, self.rising = np.zeros(count), np.zeros(count)
         self.admittances, self.admittance = np.zeros((len(rows), count)), np.zeros(count)
-        self.planned = np.zeros(count)
+        self.planned, self.risen, self.around = np.zeros(count), np.zeros(count), np.zeros(count)
 
     def settle(self, cell: CellParameters, name: str, bulk: float) -> None:
         """Start with the materials at one potential."""
-        places = rest_stoichiometries(cell.materials(name), cell.temperature - cell.reference_temperature, bulk)
+        places = rest_stoichiometries(cell.materials_in(name), cell.temperature - cell.reference_temperature, bulk)
         for m, place in enumerate(places):
             self.materials[m].excess[:] = place - self.in_window(bulk, m)
 
@@ -88,6 +93,13 @@ class Blend(Electrode):
             for k in range(len(self.surface)):
                 self.surface[k] += self.shares[m] * material.surface[k]
 
+    def past_end(self) -> int:
+        """One material may rest against the end of its range while the others go on, but only so far."""
+        for m in range(len(self.materials)):
+            if self.materials[m].overflow(OVERFLOW) != 0:
+                return self.materials[m].overflow(OVERFLOW)
+        return self.overflow(1e-12)
+
     def expose(self, salt: Vector) -> None:
         first, falling, rising = self.materials[0], self.falling, self.rising
         fill(falling, 0.0)
@@ -103,7 +115,7 @@ class Blend(Electrode):
                 rising[k] += share * factor / material.ease[k]
         for k in range(len(self.surface)):
             self.open_circuit[k] = first.open_circuit[k] + self.thermal * math.log(rising[k] / falling[k]) / 2
-            self.ease[k] = 1 / math.sqrt(falling[k] * rising[k])
+            self.ease[k], self.around[k] = 1 / math.sqrt(falling[k] * rising[k]), salt[k]
         self.ocp.read_row(self.surface, self.planned, self.slope)
 
     def share_out(self) -> None:
@@ -160,7 +172,8 @@ class Blend(Electrode):
                 argument = material.reaction[k] * material.ease[k]
                 tangent = 1 / math.sqrt(1 + argument * argument)
                 material.held[k], own[k] = material.reaction[k], thermal * tangent * material.ease[k]
-                material.per_log_i0[k] = -thermal * argument * tangent if self.rate > 0 else 0.0
+                i0_moves = self.rate > 0 and material.surface[k] * (1 - material.surface[k]) > NEARLY_EMPTY
+                material.per_log_i0[k] = -thermal * argument * tangent if i0_moves else 0.0
             material.forecast()
             for k in range(len(self.surface)):
                 prompt[k] += share / own[k]
@@ -173,13 +186,48 @@ class Blend(Electrode):
             self.stiffness[k] = 1 / admittance[k] - 1 / prompt[k]
 
     def advance(self) -> None:
-        flux = self.drain * mean(self.held)
+        for k in range(len(self.surface)):
+            self.risen[k] = self.lift[k] + (self.held[k] - self.planned[k]) / self.admittance[k]
         for m in range(len(self.materials)):
             material = self.materials[m]
             for k in range(len(self.surface)):
-                risen = self.lift[k] + (self.held[k] - self.planned[k]) / self.admittance[k]
-                material.held[k] += self.admittances[m, k] * (risen - material.lift[k])
-            material.move(self.stretches[m] * flux)
+                material.held[k] += self.admittances[m, k] * (self.risen[k] - material.lift[k])
+        for m in range(len(self.materials)):
+            material = self.materials[m]
+            for k in range(len(self.surface)):
+                now, then = material.surface[k], material.surface_after(k, material.held[k])
+                if min(now, then) < material.ocp.lowest + NEAR_END or max(now, then) > material.ocp.highest - NEAR_END:
+                    self.rebalance(m, k)
+        flux = self.drain * mean(self.held)
+        for m in range(len(self.materials)):
+            self.materials[m].move(self.stretches[m] * flux)
+
+    def rebalance(self, m: int, k: int) -> None:
+        """If material m would end the step far from the others' potential, move current between them by bisection."""
+        material, others = self.materials[m], 0.0
+        for n in range(len(self.materials)):
+            others += self.materials[n].specific_area * self.admittances[n, k] if n != m else 0.0
+        give = material.specific_area / others  # How far their potential falls for each unit that it takes over.
+        shared = self.open_circuit[k] + self.thermal * math.asinh(self.planned[k] * self.ease[k]) + self.risen[k]
+        gap = self.potential_after(m, k, 0.0) - shared
+        if not abs(gap) > ASTRAY:
+            return
+        near, far = 0.0, -gap / give
+        for _ in range(50):
+            middle = (near + far) / 2
+            if (self.potential_after(m, k, middle) - shared + give * middle) * gap > 0:
+                near = middle
+            else:
+                far = middle
+        for n in range(len(self.materials)):
+            self.materials[n].held[k] += near if n == m else -give * near * self.admittances[n, k]
+        self.risen[k] -= give * near
+
+    def potential_after(self, m: int, k: int, more: float) -> float:
+        """That of material m at the end of the step, under `more` than its held current."""
+        material = self.materials[m]
+        held = material.held[k] + more
+        return material.potential_at(material.surface_after(k, held), held, self.around[k])
 
     def diffuse(self, intercalation: float) -> None:
         self.held[0] = intercalation

@@ -55,7 +55,7 @@ class Cell(CellParameters):
         profiles = {name: Port(size=self.particles) for name in dir(type(self)) if name.endswith("_profile")}
         across = Port(size=2 * self.particles + self.separator_volumes)
         side = Port(parse_unit("A/m^3"), size=self.particles if wired.size("side_current") > 1 else 1, default=0.0)
-        materials = {f"{name}_materials": Port(size=len(self.materials(name))) for name in ELECTRODES}
+        materials = {f"{name}_materials": Port(size=len(self.materials_in(name))) for name in ELECTRODES}
         return (
             profiles
             | materials
@@ -69,10 +69,10 @@ class Cell(CellParameters):
     def setup(self) -> None:
         super().setup()
         self.along, self.across = np.zeros(self.particles), np.zeros(2 * self.particles + self.separator_volumes)
-        self.in_anode, self.in_cathode = (np.zeros(len(self.materials(name))) for name in ELECTRODES)
+        self.in_anode, self.in_cathode = (np.zeros(len(self.materials_in(name))) for name in ELECTRODES)
         self.regulated, self.last_current = False, 0.0
         self.conduction_factor = self.diffusion_factor = 1.0
-        for material in (*self.materials("anode")[1:], *self.materials("cathode")[1:]):
+        for material in (*self.materials_in("anode")[1:], *self.materials_in("cathode")[1:]):
             for key in ("diffusion_energy", "reaction_energy"):
                 self.check_energy(material.prefix + key, getattr(material, key))
         for name in self.set_in_stone():
@@ -169,18 +169,18 @@ class Cell(CellParameters):
         )
 
     def check_surfaces(self) -> None:
-        anode, cathode = mean(self.anode.surface), mean(self.cathode.surface)
-        if anode < self.anode.ocp.lowest - 1e-12:
+        anode, cathode = self.anode.past_end(), self.cathode.past_end()
+        if anode < 0:
             raise OutOfRange(
                 "the cell is past empty: its anode has no lithium left at the surface. End the discharge sooner."
             )
-        if cathode > self.cathode.ocp.highest + 1e-12:
+        if cathode > 0:
             raise OutOfRange(
                 "the cell is past empty: its cathode has no room left at the surface. End the discharge sooner."
             )
-        if anode > self.anode.ocp.highest + 1e-12:
+        if anode > 0:
             raise OutOfRange("the cell is past full: its anode has no room left at the surface. End the charge sooner.")
-        if cathode < self.cathode.ocp.lowest - 1e-12:
+        if cathode < 0:
             raise OutOfRange(
                 "the cell is past full: its cathode has no lithium left at the surface. End the charge sooner."
             )

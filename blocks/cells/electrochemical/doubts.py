@@ -10,7 +10,7 @@ from .parameters import ELECTRODES, CellParameters
 def doubts(cell: CellParameters) -> Iterator[str]:
     full = {}
     for name in ELECTRODES:
-        materials, thickness = cell.materials(name), getattr(cell, f"{name}_thickness")
+        materials, thickness = cell.materials_in(name), getattr(cell, f"{name}_thickness")
         full[name] = materials[0].ocp.value_at(materials[0].full)
         for material in materials:
             ocp, radius, (low, high) = material.ocp, material.radius, material.window
@@ -26,7 +26,7 @@ def doubts(cell: CellParameters) -> Iterator[str]:
                     "A bare number is in metres."
                 )
         low, high = sorted(window_of(materials))
-        held = cell.sites(name) * (high - low) * cell.faraday_constant / 3600
+        held = cell.sites_in(name) * (high - low) * cell.faraday_constant / 3600
         if cell.capacity and not 0.05 < held / cell.capacity < 20:
             yield (
                 f"{name} holds {held:.3g} Ah between empty and full, but its capacity is {cell.capacity:g} Ah. "

@@ -65,6 +65,11 @@ class Electrode(Part):
         potential = self.ocp.value_and_slope(x)[0]
         return potential + self.warming * self.entropic.value_and_slope(x)[0] if self.warming != 0 else potential
 
+    def overflow(self, margin: float) -> int:
+        """1 if its mean surface is more than `margin` above the range of its potential, -1 if below, or else 0."""
+        surface = mean(self.surface)
+        return 1 if surface > self.ocp.highest + margin else -1 if surface < self.ocp.lowest - margin else 0
+
     def react(self, reaction: float, side: float) -> None:
         """Set a lone surface's potential. `side` is the side reaction's part."""
         self.reaction[0], self.side[0] = reaction, side
@@ -145,6 +150,9 @@ class Particles(Electrode):
             for k in range(len(surface)):
                 surface[k] += self.modes[m, k]
 
+    def past_end(self) -> int:
+        return self.overflow(1e-12)
+
     def expose(self, salt: Vector) -> None:
         """Find the open-circuit potential, its slope and the ease of each surface, in this electrolyte."""
         surface, i0, rate, warming = self.surface, self.i0, self.rate, self.warming
@@ -199,6 +207,10 @@ class Particles(Electrode):
             self.stiffness[k] = per_surface * drain * (filling + self.gain[k])
             self.lift[k] = per_surface * self.drift[k] + self.stiffness[k] * self.held[k]
 
+    def surface_after(self, k: int, held: float) -> float:
+        """After a forecast: where this current would take a particle's surface in the step."""
+        return self.surface[k] + self.drift[k] + self.drain * (3 * self.dt + self.gain[k]) * held
+
     def advance(self) -> None:
         """After a forecast, step the particles under the held currents."""
         self.move(self.drain * mean(self.held))
@@ -237,7 +249,7 @@ class MixingParticles(Particles):
 
 def particles_of(cell: CellParameters, name: str, count: int) -> list[Particles]:
     """A row for each material of an electrode. They compile as one, so if any needs shells all have them."""
-    materials, volume = cell.materials(name), cell.volume(name)
+    materials, volume = cell.materials_in(name), cell.volume_of(name)
     if not (cell.heat_of_mixing or any(material.diffusivity.varies for material in materials)):
         return [Particles(cell, volume, material, Sphere(cell.pade_order), count) for material in materials]
     kind = MixingParticles if cell.heat_of_mixing else Particles

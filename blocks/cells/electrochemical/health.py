@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from ....graph import Fraction, Metres, OutOfRange, Vector, Volts, output, param, state
+from ....graph.files.data import place_of
 from ..files import open_cell
+from .materials import read_blend
 from .numerics import mean
 from .parameters import (
     HUGE,
+    CellParameters,
     Concentration,
     Conductivity,
     CurrentPerArea,
@@ -35,8 +38,11 @@ class AnodeSurface(Electrochemical):
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
-        cell = open_cell(settings.get("cell"), "electrochemical", only=cls.fields)
+        cell = open_cell(settings.get("cell"), "electrochemical", only=(*cls.fields, "anode_blend"))
         cell.lacking(cls.fields, settings).raise_any()
+        if blend := cell.values.pop("anode_blend", None):
+            materials = read_blend(CellParameters, "anode", blend)
+            cell.values.put("blend_area", sum(one.specific_area for one in materials), place_of(blend))
         return cell.values
 
     @property

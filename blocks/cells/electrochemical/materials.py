@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ....graph.errors import NOWHERE, located
 from ....graph.files.data import place_of
 from ..properties import Level, Property
 from ..values import read_like
-from .splines import FINE_PIECES, POTENTIAL_PIECES, Spline, entropic_table, integral_table, potential_table, tables_of
+from .splines import FINE_PIECES, REACH, Spline, entropic_table, integral_table, potential_table, tables_of
 
 MOST_MATERIALS = 8
 
@@ -62,12 +62,15 @@ class Material:
         """The lithium that would fill it, in each m³ of electrode."""
         return self.solid_fraction * self.c_max
 
+    @property
+    def specific_area(self) -> float:
+        return 3 * self.solid_fraction / self.radius
+
     def potentials(self, warming: float) -> tuple[Spline, Spline]:
         """Its open-circuit potential this far above the reference temperature, and dU/dT."""
-        # Another material can hold this one far out on the steep end of its curve.
-        pieces, entropic = FINE_PIECES if self.is_blended else POTENTIAL_PIECES, self.entropic.function
+        entropic = self.entropic.function
         with located(NOWHERE, f"{self.prefix}ocp"):
-            ocp = Spline(*potential_table(self.ocp.function, entropic, warming, *self.window, pieces))
+            ocp = Spline(*potential_table(self.ocp.function, entropic, warming, *self.window, self.is_blended))
         with located(NOWHERE, f"{self.prefix}entropic"):
             return ocp, Spline(*entropic_table(entropic, ocp.lowest, ocp.highest, *self.window))
 
@@ -83,20 +86,26 @@ KEYS = [field.name for field in fields(Material)][3:]
 
 def materials_of(cell: Block, name: str) -> list[Material]:
     """The material that the cell's own parameters describe, and then those of `anode_blend` or `cathode_blend`."""
-    blend, rises = getattr(cell, f"{name}_blend") or {}, name == "anode"
+    others = read_blend(type(cell), name, getattr(cell, f"{name}_blend") or {})
+    first = Material(f"{name}_", name == "anode", bool(others), *(getattr(cell, f"{name}_{key}") for key in KEYS))
+    found = [first, *others]
+    if len({material.i0 > 0 for material in found}) > 1:
+        raise InputError(f"the {name}'s materials have both i0 and rate_constant.", "Give them all the same one.")
+    if (solid := sum(material.solid_fraction for material in found)) > 1 + 1e-9:
+        raise InputError(f"the {name}'s materials fill {solid:.3g} times its volume.", "Lower a solid_fraction.")
+    return found
+
+
+def read_blend(cls: type[Block], name: str, blend: Any) -> list[Material]:
+    """A further material takes the keys of the first, under the rules that `cls` has for them."""
     if not isinstance(blend, Mapping) or len(blend) >= MOST_MATERIALS:
         cause = f"{name}_blend should name up to {MOST_MATERIALS - 1} further materials, and is {shown(blend)}."
         raise InputError(cause, "Write {silicon: {radius: ..., solid_fraction: ..., ...}}.")
-    found = [Material(f"{name}_", rises, bool(blend), *(getattr(cell, f"{name}_{key}") for key in KEYS))]
+    found = []
     for label, given in blend.items():
-        prefix = f"{name}_blend.{label}."
         with located(place_of(blend, label)):
-            values = read_like(type(cell), given, KEYS, prefix[:-1], f"{name}_")
-            found.append(Material(prefix, rises, True, **values))
-    if len({material.i0 > 0 for material in found}) > 1:
-        raise InputError(f"the {name}'s materials have both i0 and rate_constant.", "Give them all the same one.")
-    if (solid := sum(material.solid_fraction for material in found)) > 1:
-        raise InputError(f"the {name}'s materials fill {solid:.3g} times its volume.", "Lower a solid_fraction.")
+            values = read_like(cls, given, KEYS, f"{name}_blend.{label}", f"{name}_")
+            found.append(Material(f"{name}_blend.{label}.", name == "anode", True, **values))
     return found
 
 
@@ -117,7 +126,8 @@ def rest_potentials(materials: list[Material], warming: float) -> tuple[Spline, 
     if len(materials) == 1:
         return materials[0].potentials(warming)
     curves = [_balance(materials, warming + more) for more in (0.0, 1.0)]
-    lowest, highest = curves[0][0][[0, -1]].tolist()
+    tables = [material.potentials(warming)[0] for material in materials]
+    lowest, highest = (shares_of(materials) @ [(table.lowest, table.highest) for table in tables]).tolist()
     grid = np.linspace(lowest, highest, FINE_PIECES + 1)
     ocp, warmer = (np.interp(grid, bulk, potential) for bulk, potential, _ in curves)
     return tables_of(lowest, highest, ocp, warmer - ocp)
@@ -131,14 +141,8 @@ def rest_stoichiometries(materials: list[Material], warming: float, bulk: float)
 
 def _balance(materials: list[Material], warming: float) -> tuple[Vector, Vector, Vector]:
     """Along falling potentials: the electrode's stoichiometry, the potential, and each material's stoichiometry."""
-    tables = [material.potentials(warming)[0] for material in materials]
-    potential, each = _inverses(tuple((table.lowest, table.highest, table.knots().tobytes()) for table in tables))
-    return shares_of(materials) @ each, potential, each
-
-
-@lru_cache(maxsize=16)
-def _inverses(tables: tuple[tuple[float, float, bytes], ...]) -> tuple[Vector, Vector]:
-    curves = [np.minimum.accumulate(np.frombuffer(knots)) for *_, knots in tables]  # A fit may wiggle on a plateau.
-    falls = np.unique(-np.concatenate(curves))
-    places = [np.linspace(lowest, highest, FINE_PIECES + 1) for lowest, highest, _ in tables]
-    return -falls, np.array([np.interp(falls, -curve, x) for curve, x in zip(curves, places, strict=True)])
+    knots = [material.potentials(warming)[0].knots(2 * REACH) for material in materials]
+    falls = [np.maximum.accumulate(-potential) for _, potential in knots]  # A fit may wiggle on a plateau.
+    grid = np.unique(np.concatenate(falls))
+    each = np.array([np.interp(grid, fall, x) for fall, (x, _) in zip(falls, knots, strict=True)])
+    return shares_of(materials) @ each, -grid, each

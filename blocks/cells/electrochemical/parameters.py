@@ -174,20 +174,20 @@ class CellParameters(Electrochemical):
             values.pop(name, None)
         return values
 
-    def materials(self, name: str) -> list[Material]:
+    def materials_in(self, name: str) -> list[Material]:
         return materials_of(self, name)
 
     @property
     def blend_area(self) -> float:
         """The surface in each m³ of the anode's further materials, which the health blocks follow."""
-        return sum(3 * material.solid_fraction / material.radius for material in self.materials("anode")[1:])
+        return sum(material.specific_area for material in self.materials_in("anode")[1:])
 
-    def volume(self, name: str) -> float:
+    def volume_of(self, name: str) -> float:
         return self.area * getattr(self, f"{name}_thickness")
 
     def solid_conductivity(self, name: str) -> float:
         """The effective one."""
-        return getattr(self, f"{name}_conductivity") * sum(one.solid_fraction for one in self.materials(name))
+        return getattr(self, f"{name}_conductivity") * sum(one.solid_fraction for one in self.materials_in(name))
 
     def require(self, *names: str) -> None:
         values = {name: getattr(self, name) for name in names}
@@ -211,14 +211,14 @@ class CellParameters(Electrochemical):
             raise InputError(cause, "It must be above 0. A formula takes the concentration in mol/m^3.")
         return value
 
-    def sites(self, name: str) -> float:
+    def sites_in(self, name: str) -> float:
         """The moles of lithium that would fill an electrode."""
-        return self.volume(name) * sum(material.room for material in self.materials(name))
+        return self.volume_of(name) * sum(material.room for material in self.materials_in(name))
 
     def stoichiometries(self, lithium: float | None) -> Callable[[float], tuple[float, float]]:
         """Both electrodes against SOC. Given an amount of lithium, the cathode has what the anode does not."""
-        (anode_empty, anode_full), (empty, full) = (window_of(self.materials(name)) for name in ELECTRODES)
-        anode_sites, cathode_sites = map(self.sites, ELECTRODES)
+        (anode_empty, anode_full), (empty, full) = (window_of(self.materials_in(name)) for name in ELECTRODES)
+        anode_sites, cathode_sites = map(self.sites_in, ELECTRODES)
 
         def at(soc: float) -> tuple[float, float]:
             anode = anode_empty + soc * (anode_full - anode_empty)
@@ -232,7 +232,7 @@ class CellParameters(Electrochemical):
         if not isinstance(self.soc0, RestVoltage):
             return cast(float, self.soc0)
         warming = self.temperature - self.reference_temperature
-        anode, cathode = (rest_potentials(self.materials(name), warming)[0] for name in ELECTRODES)
+        anode, cathode = (rest_potentials(self.materials_in(name), warming)[0] for name in ELECTRODES)
         return soc_at_rest(self.soc0.volts, anode, cathode, self.stoichiometries(lithium))
 
     def first_stoichiometries(self, lithium: float | None = None) -> tuple[float, float]:
@@ -246,4 +246,4 @@ class CellParameters(Electrochemical):
     def first_lithium(self, lithium: float | None = None) -> float:
         """The cyclable lithium at the start, (2.29)."""
         anode, cathode = self.first_stoichiometries(lithium)
-        return self.sites("anode") * anode + self.sites("cathode") * cathode
+        return self.sites_in("anode") * anode + self.sites_in("cathode") * cathode

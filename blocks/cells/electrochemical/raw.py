@@ -73,7 +73,7 @@ class Raw(Resistive):
 
     def level_diffusivity(self, name: str) -> None:
         """A raw particle is linear, so it takes one diffusivity for the whole window."""
-        (material,) = self.materials(name)
+        (material,) = self.materials_in(name)
         if material.diffusivity.varies:
             material.diffusion()  # This checks it.
             typical = float(1 / np.mean(1 / material.diffusivity.function(np.linspace(*material.window, 101))))
@@ -83,7 +83,7 @@ class Raw(Resistive):
             tell_of_doubts(self.cell, [f"{doubt} At high rates that can be far off."])
 
     def electrodes(self) -> tuple[Particles, Particles]:
-        anode, cathode = (Particles(self, self.volume(n), self.materials(n)[0], Sphere(2), 1) for n in ELECTRODES)
+        anode, cathode = (Particles(self, self.volume_of(n), self.materials_in(n)[0], Sphere(2), 1) for n in ELECTRODES)
         anode.modes, cathode.modes = np.zeros((0, 1)), np.zeros((0, 1))  # The raw particles hold the state.
         return anode, cathode
 

@@ -97,7 +97,7 @@ class Resistive(SingleParticle):
 
     def refuse_blends(self, model: str) -> None:
         for name in ELECTRODES:
-            if len(self.materials(name)) > 1:
+            if len(self.materials_in(name)) > 1:
                 cause = f"its {name} is a blend, and {model} has one material an electrode."
                 raise InputError(cause, "Use a plain SPM, an SPMe or a DFN.")
 

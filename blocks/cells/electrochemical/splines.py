@@ -15,6 +15,7 @@ REACH = 2.0  # V. A fitted potential is trusted this far beyond its value at the
 TURN = 0.05  # V. One that turns back by more than this has left the range in which it was fitted.
 LARGEST_ENTROPIC = 0.1  # V/K. Real ones are under a hundredth of this.
 WALL = -5.0  # V. Beyond its range a potential is at least this steep, which pushes a stray particle back.
+BLEND_WALL = -200.0  # V. In a blend, another material may hold it out there, so it must take up next to nothing.
 
 
 class Spline(Part):
@@ -33,9 +34,11 @@ class Spline(Part):
         row = self.cubics[int(piece)]
         return _cubic(row[0], row[1], row[2], row[3], t, self.density)
 
-    def knots(self) -> Vector:
-        """Its values on the grid."""
-        return self.cubics[1:, 0]
+    def knots(self, reach: float) -> tuple[Vector, Vector]:
+        """Its grid and its values there, with a point further out on each sloping end, `reach` away in value."""
+        x, y = np.linspace(self.lowest, self.highest, len(self.cubics) - 1), self.cubics[1:, 0]
+        before, after = self.cubics[[0, -1], 1] * self.density
+        return np.r_[x[0] + reach / before, x, x[-1] - reach / after], np.r_[y[0] + reach, y, y[-1] - reach]
 
 
 class SplineRow(Spline):
@@ -94,7 +97,7 @@ def _hermite(values: Vector, slopes: Vector, before: float, after: float) -> Mat
 
 @lru_cache(maxsize=64)
 def potential_table(
-    ocp: Function, entropic: Function, warming: float, low: float, high: float, pieces: int
+    ocp: Function, entropic: Function, warming: float, low: float, high: float, is_blended: bool = False
 ) -> tuple[float, float, Matrix]:
     """An open-circuit potential, over all the stoichiometries around the window `low` to `high` where it makes sense.
 
@@ -104,12 +107,14 @@ def potential_table(
     if not (first <= low + 0.01 and high - 0.01 <= last):
         raise InputError(f"its table does not cover the window from {low:g} to {high:g}.", "Give a row at each end.")
     lowest, highest = _sensible_end(ocp, max(low, first), first, 1), _sensible_end(ocp, min(high, last), last, -1)
+    # In a blend, another material can hold this one far out on the steep end of its curve.
+    pieces, wall = (FINE_PIECES, BLEND_WALL) if is_blended else (POTENTIAL_PIECES, WALL)
     grid = np.linspace(lowest, highest, pieces + 1)
     values = ocp(grid) + warming * entropic(grid) if warming else ocp(grid)
     if not (np.abs(values) < 100).all():
         where = grid[np.argmin(np.abs(values) < 100)]
         raise InputError(f"it has no sensible value at x = {where:.4g}.", "It is in volts, from empty to full.")
-    return lowest, highest, _cubics(values, WALL * (grid[1] - grid[0]))
+    return lowest, highest, _cubics(values, wall * (grid[1] - grid[0]))
 
 
 @lru_cache(maxsize=64)

@@ -52,7 +52,7 @@ class ReducedSPM(Reduced):
         self.soc = self.first_soc(self.n_li)
 
     def electrodes(self) -> tuple[Particles | Blend, Particles | Blend]:
-        cathode = Particles(self, self.volume("cathode"), self.materials("cathode")[0], Sphere(1), 1)
+        cathode = Particles(self, self.volume_of("cathode"), self.materials_in("cathode")[0], Sphere(1), 1)
         return electrode_of(self, "anode"), cathode
 
     def bulks(self) -> tuple[float, float]:

@@ -25,7 +25,7 @@ class SPMe(SingleParticle, CountedCell):
 
     needs_electrolyte = True
     particles: int = param(
-        20, "the electrolyte's volumes in each electrode; the separator has half as many", at_least=1, at_most=2000
+        30, "the electrolyte's volumes in each electrode; the separator has half as many", at_least=1, at_most=2000
     )
 
     def setup(self) -> None:
