@@ -44,7 +44,8 @@ def _read_inputs(file: Path, plan: Plan) -> dict[str, Any]:
     """As a Log block would play them, at the diagram's step and in each input's unit."""
     if any(node.width > 1 for node in plan.root.inputs.values()):
         raise InputError("a CSV file cannot give an input that is a vector.", "Give the inputs from Python.")
-    player = Diagram(dt=plan.dt).add("log", "Log", file=file.absolute())
+    unwanted = {role: "none" for role in ("current", "voltage") if role not in plan.root.inputs}
+    player = Diagram(dt=plan.dt).add("log", "Log", file=file.absolute(), columns=unwanted)
     for key, node in plan.root.inputs.items():
         player.add(f"as_{key}", "Saturation", unit=str(node.outputs["y"].unit or "") or None).wire(
             f"log.{key} -> as_{key}"

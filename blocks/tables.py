@@ -48,7 +48,10 @@ def segment(points: Vector, x: float) -> int:
 
 def extrapolate(points: Vector, values: Vector, x: float) -> float:
     """Linear between the points, and along the end segments beyond them."""
-    i = segment(points, x)
+    return on_segment(points, values, segment(points, x), x)
+
+
+def on_segment(points: Vector, values: Vector, i: int, x: float) -> float:
     return values[i] + (values[i + 1] - values[i]) * (x - points[i]) / (points[i + 1] - points[i])
 
 

@@ -23,7 +23,7 @@ from ...graph.block.settings import (
 from ...graph.block.units import ONE, Unit
 from ...graph.files.data import place_of
 from ..formula import read_formula, subclass_with
-from ..tables import check_table, extrapolate, interpolate
+from ..tables import check_table, on_segment, segment
 
 
 def read_column(value: Any, unit: Unit | None) -> Vector:
@@ -49,7 +49,7 @@ class Curve(Part, Setting):
     values: Vector = table()
 
     def __init__(self, constant: float = 0.0, points: Vector | None = None, values: Vector | None = None) -> None:
-        self.constant, self.scale = constant, 1.0
+        self.constant, self.scale, self.near = constant, 1.0, 0
         self.points = np.zeros(0) if points is None else points
         self.values = np.zeros(0) if values is None else values
 
@@ -84,7 +84,18 @@ class Curve(Part, Setting):
         return own | {"_scale": (("scale",), ONE)} if self.is_given() else {}
 
     def at(self, soc: float) -> float:
-        return self.scale * (interpolate(self.points, self.values, soc) if len(self.points) else self.constant)
+        last = len(self.points) - 1
+        if last < 0:
+            return self.scale * self.constant
+        if soc >= self.points[last] or soc <= self.points[0]:
+            return self.scale * self.values[0 if soc <= self.points[0] else last]
+        return self.scale * self.from_table(soc)
+
+    def from_table(self, soc: float) -> float:
+        """The SOC moves slowly, so it is nearly always on the segment where it last was."""
+        if not self.points[self.near] <= soc < self.points[self.near + 1]:
+            self.near = segment(self.points, soc)
+        return on_segment(self.points, self.values, self.near, soc)
 
 
 class VoltageCurve(Curve):
@@ -107,7 +118,7 @@ class VoltageCurve(Curve):
         return subclass_with(FormulaCurve, f"def formula(self, soc):\n    return {body}")(constants)
 
     def at(self, soc: float) -> float:
-        return self.scale * (extrapolate(self.points, self.values, soc) if len(self.points) else self.constant)
+        return self.scale * (self.from_table(soc) if len(self.points) else self.constant)
 
 
 class FormulaCurve(VoltageCurve):

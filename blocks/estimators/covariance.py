@@ -90,10 +90,20 @@ class Covariance(Part):
         add_symmetric(self.KR, self.K, self.corrected)
 
     def predict(self, F: Matrix, Q: Matrix) -> None:
-        """P = F corrected F' + Q"""
-        matmul(F, self.corrected, self.product)
-        copy_matrix(Q, self.P)
-        add_symmetric(self.product, F, self.P)
+        """P = F corrected F' + Q. Most of a cell's F is zeros, which are passed over."""
+        n, P = len(F), self.P
+        copy_matrix(Q, P)
+        for i in range(n):
+            fill(self.product[i], 0.0)
+            for k in range(n):
+                for j in range(n if F[i, k] != 0 else 0):
+                    self.product[i, j] += F[i, k] * self.corrected[k, j]
+        for j in range(n):
+            for k in range(n):
+                for i in range(j, n if F[j, k] != 0 else 0):
+                    P[i, j] += self.product[i, k] * F[j, k]
+            for i in range(j + 1, n):
+                P[j, i] = P[i, j]
 
     def carry(self, Q: Matrix, inflation: float) -> None:
         """P = inflation (corrected + Q), for parameters, which have no dynamics."""

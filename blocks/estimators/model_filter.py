@@ -11,6 +11,7 @@ from .covariance import Covariance, deviations
 from .model_estimator import REPORT, ModelEstimator
 
 OF_VALUE, OF_DEVIATION = ByPrecision(1e-5, single=1e-3), ByPrecision(1e-4, single=3e-2)
+OF_RANGE = 1e-4
 """A state is nudged by the larger of these shares of its value and of its standard deviation."""
 
 
@@ -32,6 +33,8 @@ class ModelFilter(ModelEstimator):
         copy(x, self.point)
         for j in range(len(x)):
             nudge = max(OF_VALUE * abs(x[j]), OF_DEVIATION * math.sqrt(abs(P[j, j])))
+            if IS_SINGLE:  # So wide a nudge would span the corners of a table. A state with tables has a range.
+                nudge = min(nudge, OF_RANGE * (self.upper[j] - self.lower[j]))
             high, low = (min(x[j] + nudge, max(self.upper[j], x[j])), max(x[j] - nudge, min(self.lower[j], x[j])))
             matters = P[j, j] != 0 and high > low  # The slope of a state that is known exactly is never used.
             if matters:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -127,7 +127,10 @@ class Library:
     def _ports(self, signals: dict[str, Signal]) -> list[Field]:
         names, fields = Names(), []
         for name, signal in signals.items():
-            port, wire = signal.type, located(self.structs, self.layout, (self.assembly.wires[signal],))[0]
+            port, source = signal.type, signal
+            while source.node.is_terminal and (feed := source.node.feeds.get("u")) and feed.factor == 1:
+                source, port = feed.signal, replace(port, kind=feed.type.kind)
+            wire = located(self.structs, self.layout, (self.assembly.wires[signal],))[0]
             kind = {bool: "bool", int: "int32_t"}.get(port.kind, self.real)
             start = signal.node.inputs["u"].default if signal.node.is_inlet else None
             fields.append(Field(name, names.new(name), port, kind, [wire], port.count > 1, start or 0.0))

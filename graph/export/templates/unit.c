@@ -24,7 +24,11 @@
 
 /* Value references: the time, and then the inputs, the outputs and the parameters. */
 enum { FMU_INPUTS = 1, FMU_OUTPUTS = {{ 1 + given }}, FMU_PARAMETERS = {{ 1 + given + wanted }}, FMU_VALUES = {{ 1 + variables | length }} };
-enum { FMU_OK, FMU_WARNING, FMU_DISCARD, FMU_ERROR };
+
+#define FMU_OK 0
+#define FMU_WARNING 1
+#define FMU_DISCARD 2
+#define FMU_ERROR 3
 
 static const char fmu_token[] = "{{ token }}";
 static const double fmu_step_size = {{ library.subject.plan.dt }};
