@@ -1,21 +1,26 @@
-"""What the filter of soc_from_log takes on an emulated Cortex-M4F, in single precision and without `split`.
+"""An estimator on a Cortex-M4F.
 
-    python benchmarks/controller.py [CELL.yaml LOG.csv]...
-
-It needs the tools that docs/export.md names. The emulator takes one nanosecond for each instruction, and the
-board's 25 MHz timer then counts them in forties.
+The filter of `soc_from_log`, without `split`, exported in single precision and built as [its page](export.md) says.
+QEMU counts the instructions of each step, to the nearest 40. Flash includes what it takes from the C and maths
+libraries, and RAM is for one instance. The difference is the largest in SOC from the simulation, over a whole drive.
+The real cells are identified from another drive, and are left out where `../shared` is missing.
 """
 
 import logging
 import re
 import shlex
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
+from battflow.blocks.cells.identify import identify_cell
 from battflow.graph import load
 
+MEASURED = Path(__file__).resolve().parents[2] / "shared" / "measured"
+CELLS = {
+    "Panasonic 18650PF": ("panasonic_18650pf", "ocv_c20_25C.csv", "hwfet_25C.csv", "us06_25C.csv"),
+    "A123 (LFP)": ("a123_18650_calce", "ocv_c22_20C.csv", "dst_20C.csv", "us06_20C.csv"),
+}
 PAGE = (Path(__file__).parents[1] / "docs" / "export.md").read_text(encoding="utf-8")
 BUILD, EMULATE = map(
     shlex.split, re.findall(r"(?m)^(?:arm-none-eabi-gcc|qemu-system-arm) .*", PAGE.replace("\\\n", ""))
@@ -47,7 +52,7 @@ soc_status __wrap_soc_step(soc_t *self, const soc_inputs *inputs, soc_outputs *o
 """
 
 
-def measure(folder: Path, settings: dict[str, str]) -> str:
+def measure(folder: Path, settings: dict[str, Path]) -> str:
     def run(*words: str) -> str:
         return subprocess.check_output(words, cwd=folder, text=True, stdin=subprocess.DEVNULL, stderr=subprocess.STDOUT)
 
@@ -67,14 +72,18 @@ def measure(folder: Path, settings: dict[str, str]) -> str:
     return " | ".join([*(f"{size:,}" for size in sizes), f"{100 * export.differences['soc']:.4f}"])
 
 
-def main(files: list[str]) -> None:
+def main() -> None:
     logging.disable(logging.WARNING)
     print("| Cell | Flash, bytes | RAM | Stack | Instructions a step | At most | Difference, points |")
     print("|---|---|---|---|---|---|---|")
-    for cell, log in [("example", ""), *zip(files[::2], files[1::2], strict=True)]:
-        with tempfile.TemporaryDirectory() as folder:
-            print(f"| {Path(cell).stem} | {measure(Path(folder), {'cell': cell, 'log': log} if log else {})} |")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        print(f"| The bundled `example` | {measure(folder, {})} |")
+        for title, (place, *files) in CELLS.items() if MEASURED.is_dir() else ():
+            slow, fitted, unseen = (MEASURED / place / file for file in files)
+            identify_cell(slow, fitted).save(folder / "cell.yaml")
+            print(f"| {title} | {measure(folder, {'cell': folder / 'cell.yaml', 'log': unseen})} |")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

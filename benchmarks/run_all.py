@@ -18,7 +18,19 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"
-BENCHMARKS = ["feedback", "kalman", "engines", "solvers", "copies", "cells", "sweeps", "read_log", "startup", "scaling"]
+BENCHMARKS = [
+    "feedback",
+    "kalman",
+    "engines",
+    "controller",
+    "solvers",
+    "copies",
+    "cells",
+    "sweeps",
+    "read_log",
+    "startup",
+    "scaling",
+]
 
 
 def processor() -> str:
