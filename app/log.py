@@ -18,7 +18,7 @@ BATCH = 50_000  # rows
 
 def log(
     context: Context,
-    file: Annotated[Path, Argument(help="A cycler's export: text, Excel or MATLAB.")],
+    file: Annotated[Path, Argument(help="A cycler's export: text, Excel, MATLAB, Parquet, or the maker's own file.")],
     out: Annotated[Path | None, Option(metavar="CSV", help="Write time_s,current_A,voltage_V here.")] = None,
     columns: flags.Columns = None,
     units: flags.Units = None,

@@ -15,7 +15,7 @@ Units = Annotated[
     list[str] | None, Option(metavar="ROLE=UNIT", help="The file's unit of time, current, voltage or temperature.")
 ]
 Sign = Annotated[str | None, Option(help="In the file: discharge_positive or charge_positive.")]
-Sheet = Annotated[str | None, Option(help="A workbook's sheet, or a MATLAB variable.")]
+Sheet = Annotated[str | None, Option(help="A workbook's sheet, a MATLAB variable, or an Arbin Test_ID.")]
 Decimal = Annotated[str | None, Option(help="The decimal mark: point or comma.")]
 Encoding = Annotated[str | None, Option(help="The text's encoding, such as cp1252.")]
 Delimiter = Annotated[str | None, Option(help="comma, semicolon, tab, bar or space.")]

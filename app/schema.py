@@ -11,7 +11,7 @@ import typer
 from ..graph import Block
 from ..graph.disk import write_text
 from ..graph.plan.library import block_types, load_blocks
-from ..graph.view.schema import NUMBERS, diagram_schema, options
+from ..graph.view.schema import NUMBERS, TEXT, diagram_schema, options
 
 SCHEMA_FILE = "battflow.schema.json"
 MODELINE = "# yaml-language-server: $schema="
@@ -58,6 +58,7 @@ def schema_text(types: Mapping[str, type[Block]]) -> str:
     measured = options(["std"], std=(NUMBERS, "The standard deviation of the measurement's noise."))
     shapes = {
         "cell": {"examples": list(bundled_cells())},
+        "file": TEXT,
         "estimate": {"additionalProperties": estimated},
         "measure": {"additionalProperties": {"if": {"type": ["object", "null"]}, "then": measured, "else": NUMBERS}},
     }

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .block.frames import frame_in_words, is_frame
 from .block.ports import Vector
 from .disk import replacing
 from .engine.recording import Recording
@@ -187,6 +188,8 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if is_frame(value):
+        return frame_in_words(value)
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     return value if isinstance(value, int | None) else getattr(value, "__name__", None) or str(value)

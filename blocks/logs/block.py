@@ -2,8 +2,6 @@
 
 import logging
 from contextvars import ContextVar
-from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,30 +9,16 @@ import numpy as np
 from ...graph import Block, InputError, Matrix, Port, Ports, Seconds, Vector, Wired, load, output, param, table
 from ...graph.block.settings import read_options, read_path
 from ...graph.block.units import Unit, parse_unit
-from ...graph.errors import Place
 from ...graph.files.spec import find_file
 from .measurements import Measurements
 from .report import at_line
+from .source import LogSource, read_once
 
 READER_OPTIONS = ("columns", "units", "sign", "sheet", "decimal", "encoding", "delimiter", "header", "dates")
 _OVERRIDE = "overrides what the reader works out; see `battflow log`"
 
 log = logging.getLogger("battflow")
 _simulating = ContextVar("simulating", default=False)
-
-
-@lru_cache(maxsize=4)
-def _read(file: Path, version: tuple[int, int], options: tuple[tuple[str, Any], ...]) -> Measurements:
-    """Each version of a file is read once, however many runs use it."""
-    from .read import read_log
-
-    given: dict[str, Any] = {name: dict(value) if isinstance(value, tuple) else value for name, value in options}
-    measurements = read_log(file, **given)
-    for line in measurements.decisions:
-        log.info("%s: %s", Place(file), line)
-    for line in measurements.warnings:
-        log.warning("%s: %s", Place(file), line)
-    return measurements
 
 
 def _unit(text: str) -> Unit | None:
@@ -54,7 +38,7 @@ class Log(Block):
     shared = (*Block.shared, "measurements")
     holds_its_outputs = True
     port_names = ("", "current (A), voltage (V), and the other columns")
-    file: Path | None = param(None)
+    file: LogSource | None = param(None, live=False)
     start: Seconds = param(0.0, "how much of the log to skip", at_least=0)
     hold: bool = param(False, "keep the last row if the run is longer than the log")
     simulate: dict[str, Any] | None = param(None, "{diagram, set}: with no file, play the outputs of this diagram")
@@ -73,11 +57,10 @@ class Log(Block):
     def load(self) -> Measurements:
         if self.file is None:
             return self.simulated()
-        status = find_file(self.file, self.file.name).stat()
         options = {name: value for name in READER_OPTIONS if (value := getattr(self, name)) is not None}
         for name in options.keys() & {"columns", "units"}:
             options[name] = tuple((role, str(value)) for role, value in options[name].items())
-        return _read(self.file, (status.st_mtime_ns, status.st_size), tuple(options.items()))
+        return read_once(self.file, tuple(options.items()))
 
     def simulated(self) -> Measurements:
         if self.simulate is None or "diagram" not in read_options(self.simulate, ["diagram", "set"], "simulate"):
@@ -106,7 +89,7 @@ class Log(Block):
         return {"row": {name: Port(_unit(self.measurements.units[name])) for name in self.measurements.columns}}
 
     def setup(self) -> None:
-        with at_line(None, self.file):
+        with at_line(None, self.file and self.file.content):
             rows = np.column_stack(list(self.measurements.resample(self.dt).values()))
         self.samples = rows[round(min(self.start / self.dt, len(rows))) :]
         if not len(self.samples):

@@ -40,6 +40,10 @@ class Options:
             mend = "Give the header's line, counted from 1, or 0 if there is none."
             raise InputError(f"{self.header!r} is not a value of the option header.", mend)
 
+    def refuse_sheet(self, kind: str) -> None:
+        if self.sheet is not None:
+            raise InputError(f"this is {kind}, which has no sheets.", "Leave out the option sheet.")
+
 
 def _check(what: str, value: object, choices: Iterable[str]) -> None:
     if value is not None and value not in list(choices):

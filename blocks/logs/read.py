@@ -1,14 +1,18 @@
 """From a file to Measurements: the steps, in order."""
 
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...graph.block.frames import is_frame
 from ...graph.errors import InputError
 from ...graph.plan.network import CONTROLS
 from .elapsed import Elapsed, elapsed_time
 from .formats import read_table
+from .frames import read_frame
 from .measurements import Measurements
 from .options import Options
 from .report import Report, at_line, counted, listed
@@ -18,9 +22,12 @@ from .table import RAGGED, Rows, Table
 from .timeline import joined_steps, never_falling, report_gaps, row_order
 from .voltage import across_the_cell, check_leads, measured_rows
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 def read_log(
-    file: str | Path,
+    file: "str | Path | DataFrame",
     *,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
@@ -32,24 +39,27 @@ def read_log(
     header: int | None = None,
     dates: str | None = None,
 ) -> Measurements:
-    """Read a cycler's export, or any table of signals over time. Each option overrides a guess.
+    """Read a cycler's export, a DataFrame, or any table of signals over time. Each option overrides a guess.
 
     columns: for time, current, voltage or state, its header, its number from 1, or "none".
     units: for time, current, voltage or temperature, its unit in the file.
     sign: "discharge_positive" or "charge_positive", for the current in the file.
-    sheet: a workbook's sheet, or a MATLAB file's variable.
+    sheet: a workbook's sheet, a MATLAB file's variable, or the Test_ID in an Arbin .res file.
     decimal: "point" or "comma".
     encoding: of a text file, such as "cp1252".
     delimiter: "comma", "semicolon", "tab", "bar" or "space".
     header: the line of the column names, or 0 if there is none.
     dates: "day_first" or "month_first".
     """
-    path = Path(file)
-    with at_line(None, path):
+    source = Path(file) if isinstance(file, str | PathLike) else file
+    if not (isinstance(source, Path) or is_frame(source)):
+        kind = f"{type(file).__module__.partition('.')[0]}.{type(file).__name__}".removeprefix("builtins.")
+        raise InputError(f"a log cannot be a {kind}.", "Give the path of a file, or a pandas DataFrame.")
+    with at_line(None, source):
         named, given = _as_text("columns", columns), _as_text("units", units)
         sheet = None if sheet is None else str(sheet)
         options = Options(named, given, sign, sheet, decimal, encoding, delimiter, header, dates)
-        table = read_table(path, options)
+        table = read_table(source, options) if isinstance(source, Path) else read_frame(source, options)
         with at_line(table.layout.line):
             return _interpret(table, options)
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ...graph.errors import InputError
+from ...graph.errors import InputError, Place
 
 
 @dataclass
@@ -26,14 +27,23 @@ def listed(lines: Sequence[int] | np.ndarray, most: int = 8) -> str:
     return f"line{'' if len(lines) == 1 else 's'} {', '.join(map(str, lines[:most]))}{more}"
 
 
+def place_of(source: Any, line: int | None = None) -> Place:
+    """A line of a file, or a row of a DataFrame."""
+    if isinstance(source, Path):
+        return Place(source, line)
+    return Place(label=f"DataFrame, row {line}" if line else "DataFrame")
+
+
 @contextmanager
-def at_line(line: int | None, file: Path | None = None) -> Iterator[None]:
-    """Give the errors raised inside a line or a file, unless they have one."""
+def at_line(line: int | None, source: Any = None) -> Iterator[None]:
+    """Give the errors raised inside a line, or the file or DataFrame, unless they have one."""
+
+    def completed(place: Place) -> Place:
+        place = replace(place, line=place.line or line or None)
+        return place if place.file or source is None else place_of(source, place.line)
+
     try:
         yield
     except InputError as error:
-        error.problems = [
-            replace(p, place=replace(p.place, file=p.place.file or file, line=p.place.line or line or None))
-            for p in error.problems
-        ]
+        error.problems = [replace(problem, place=completed(problem.place)) for problem in error.problems]
         raise

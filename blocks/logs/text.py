@@ -63,7 +63,7 @@ def _read(data: bytes, encoding: str, options: Options) -> Table:
     if not any(map(str.strip, head)):
         raise InputError("the file is empty.", "Export the log again.")
     if len(_CONTROL.findall("".join(line[:500] for line in head[:20]))) > 20:
-        raise InputError("this is not text, a workbook or a MATLAB file.", "Export the log as text or Excel.")
+        raise InputError("this is not text, nor a known kind of binary log.", "Export the log as text or Excel.")
     head[0] = head[0].removeprefix("\ufeff")
     _join_wrapped_names(head)
     is_quoted = any(map(_QUOTED_LINE.fullmatch, head[-SAMPLE:]))

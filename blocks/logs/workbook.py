@@ -99,10 +99,10 @@ def _continues(earlier: Sheet, later: Sheet, options: Options) -> bool:
 
 
 def _as_text(rows: list[list[object]]) -> list[list[str]]:
-    return [[_cell_text(cell) for cell in row] for row in rows]
+    return [[cell_text(cell) for cell in row] for row in rows]
 
 
-def _cell_text(cell: object) -> str:
+def cell_text(cell: object) -> str:
     """A cell as a text file would have it, so that both kinds of file are read by the same code."""
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import NOWHERE, InputError, Problems, suggest
 from .fields import Field
+from .frames import frame_in_words, is_frame
 from .part import Route
 from .paths import locate
 from .ports import Annotation, Vector
@@ -39,6 +40,8 @@ def shown(value: Any) -> str:
         return "a mapping"
     if isinstance(value, list | tuple | np.ndarray):
         return "a list"
+    if is_frame(value):
+        return frame_in_words(value)
     if value is None:
         return "an empty value"
     text = str(value).lower() if isinstance(value, bool) else str(value)
@@ -84,7 +87,7 @@ def read_flag(value: Any) -> bool:
 
 
 def read_words(value: Any) -> str:
-    if isinstance(value, Mapping | list | tuple) or value is None:
+    if isinstance(value, Mapping | list | tuple) or value is None or is_frame(value):
         raise InputError(f"this should be text, not {shown(value)}.", 'Put it in quotes: "...".')
     return value if isinstance(value, str) else str(value)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..block.frames import is_frame
 from ..block.settings import check_one_scale, read_difference, read_quantity, read_whole, shown
 from ..block.units import Quantity, Unit
 from ..errors import InputError, Place, suggest
@@ -41,9 +42,7 @@ class Axis:
         """The values for a table: numbers in `unit` or, unless all are numbers, text."""
         if all(isinstance(value, int | float | np.number) and not isinstance(value, bool) for value in self.values):
             return np.array(self.values)
-        return np.array(
-            [str(value).lower() if isinstance(value, bool) else str(value) for value in self.values], object
-        )
+        return np.array([shown(v) if isinstance(v, bool) or is_frame(v) else str(v) for v in self.values], object)
 
 
 def read_axis(name: str, values: Any, draws: int | None, seed: int, length: int | None = None) -> Axis:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
+from ..block.frames import is_frame
 from ..errors import NOWHERE, InputError, Place
 
 
@@ -104,4 +105,6 @@ def same(a: Any, b: Any) -> bool:
         return len(a) == len(b) and all(map(same, a, b))
     if isinstance(a, str) and isinstance(b, str) and "." in a:  # A path depends on the file that it stands in.
         return a == b and getattr(a, "place", NOWHERE).file == getattr(b, "place", NOWHERE).file
+    if is_frame(a) or is_frame(b):
+        return a is b
     return a is b or (isinstance(a, bool) == isinstance(b, bool) and (a == b) is True)

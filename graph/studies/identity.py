@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..block.frames import digest_of_frame, is_frame
 from ..block.paths import Surroundings, within
 from ..disk import read_bytes
 from ..engine.program.fingerprint import digest_of_code
@@ -107,8 +108,13 @@ def _stamp(file: Path) -> tuple[int, int] | None:
 
 
 def _digest_of_data(*data: Any) -> str:
-    text = json.dumps(data, default=lambda v: v.tolist() if hasattr(v, "tolist") else getattr(v, "__name__", str(v)))
-    return hashlib.sha256(text.encode()).hexdigest()
+    return hashlib.sha256(json.dumps(data, default=_as_json).encode()).hexdigest()
+
+
+def _as_json(value: Any) -> Any:
+    if is_frame(value):
+        return digest_of_frame(value)
+    return value.tolist() if hasattr(value, "tolist") else getattr(value, "__name__", str(value))
 
 
 def _digest_of_files(files: Iterable[Path]) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..block.frames import frame_in_words, is_frame
 from ..block.units import Quantity, Unit
 
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -33,6 +34,8 @@ def as_written(value: Any, digits: int = 12) -> str:
         return "{" + ", ".join(f"{key}: {as_written(item, digits)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join([*(as_written(item, digits) for item in value[:40]), *["…"][: len(value) > 40]]) + "]"
+    if is_frame(value):
+        return frame_in_words(value)
     if isinstance(value, Quantity):
         return f"{as_written(float(value.value), digits)} {value.unit or ''}".strip()
     if isinstance(value, bool | None):

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
 
 from ....graph import InputError
+from ....graph.block.frames import is_frame
 from ....graph.disk import write_text
 from ...logs import Measurements, read_log
 from ...logs.report import Report, counted
@@ -22,8 +24,9 @@ from .writer import cell_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
-Source = str | Path | Measurements
+Source = Union[str, Path, "DataFrame", Measurements]
 MOST_PAIRS = 5
 _SOURCES = {
     "given": "as given",
@@ -78,7 +81,7 @@ def identify_cell(
     dt: float = 1.0,
     **reading: Any,
 ) -> IdentifiedCell:
-    """Fit a Circuit to a slow test and to logs under load, each a file or what `read_log` returns.
+    """Fit a Circuit to a slow test and to logs under load, each a file, a DataFrame or what `read_log` returns.
 
     ocv: the slow test, in one file or more.
     soc0: where the logs start: one value for all, or one for each. None is worked out.
@@ -111,12 +114,12 @@ def identify_cell(
 def _read(
     sources: Source | Sequence[Source], kind: str, reading: dict[str, Any], report: Report
 ) -> dict[str, Measurements]:
-    sources = [sources] if isinstance(sources, Source) else list(sources)
+    sources = [sources] if isinstance(sources, str | Path | Measurements) or is_frame(sources) else list(sources)
     if not sources:
         raise InputError(f"no {kind} was given.", "A cell needs a slow test, and at least one log under load.")
     found: dict[str, Measurements] = {}
     for number, source in enumerate(sources, 1):
-        name = f"{kind} {number}" if isinstance(source, Measurements) else Path(source).name
+        name = Path(source).name if isinstance(source, str | PathLike) else f"{kind} {number}"
         name += f" ({number})" if name in found else ""
         log = found[name] = source if isinstance(source, Measurements) else read_log(source, **reading)
         for signal in ("current", "voltage"):

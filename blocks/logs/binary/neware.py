@@ -1,0 +1,69 @@
+"""Neware's .nda and .ndax files, through fastnda."""
+
+import io
+import re
+import struct
+import zipfile
+
+from ..arrays import table_of
+from ..options import Options
+from ..table import Table
+from .libraries import Format
+from .records import warn_of_missing, warn_of_pauses, warn_of_wild_values
+
+NDA = Format("Neware .nda file", ".nda", ("fastnda",))
+NDAX = Format("Neware .ndax file", ".ndax", ("fastnda",))
+
+_HEADER = 1024  # bytes
+_FIRST_RECORD = b"\x55\x00\x01\x00\x00\x00"
+_TEMPERATURE = re.compile(r"aux-?\d*_temperature_degC")
+
+
+def read_nda(data: bytes, options: Options) -> Table:
+    """fastnda reads half a file without a word, so its length is checked first."""
+    if len(data) < (needed := _end_of_records(data)):
+        raise NDA.cut_short(f"it has {len(data):,} bytes, and its records end at {needed:,}")
+    return _read(NDA, data, options)
+
+
+def is_ndax(archive: bytes) -> bool:
+    """Whether a zip archive has Neware's members. Their names are at its start too, should its end be lost."""
+    try:
+        return "data.ndc" in zipfile.ZipFile(io.BytesIO(archive)).namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return any(name in archive for name in (b"data.ndc", b"Step.xml", b"TestInfo.xml", b"VersionInfo.xml"))
+
+
+def read_ndax(data: bytes, options: Options) -> Table:
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        raise NDAX.cut_short("the list of its contents, which comes last, is missing")
+    return _read(NDAX, data, options)
+
+
+def _read(kind: Format, data: bytes, options: Options) -> Table:
+    options.refuse_sheet(f"a {kind.name}")
+    (columns, stated), remarks = kind.load("neware", data)
+    sensor = next(filter(_TEMPERATURE.fullmatch, columns), None)
+    named = [("temperature_degC" if name == sensor else name, values) for name, values in columns.items()]
+    table = table_of(named, options, f"{kind.suffix} file", "Neware")
+    table.warnings += remarks
+    if stated and stated > len(table.lines):
+        table.warnings.append(
+            f"The file says that it has {stated:,} records, and {len(table.lines):,} were found. "
+            "It may be damaged: compare it with a text export."
+        )
+    warn_of_missing(columns["index"], table)
+    warn_of_wild_values(table)
+    if "unix_time_s" in columns and "time" not in options.columns:
+        warn_of_pauses(columns["total_time_s"], columns["unix_time_s"], table)
+    return table
+
+
+def _end_of_records(data: bytes) -> int:
+    """The header says where the records begin and how many bytes they take, in a place that depends on its version."""
+    if len(data) < _HEADER:
+        return _HEADER
+    version, old, new = data[14], struct.unpack_from("<II", data, 64), struct.unpack_from("<QQ", data, 82)
+    if version in (26, 28, 29):  # fastnda searches for these records, so only a pointer that leads to them is believed.
+        return next((begin + size for begin, size in (old, new) if begin == data.find(_FIRST_RECORD)), 0)
+    return sum(old) if version < 29 else sum(new) if version in (129, 130) else 0
