@@ -92,13 +92,14 @@ class Slows(Block):
             self.total += math.sin(n)
 
 
-def test_a_run_pauses_even_when_its_steps_turn_slow():
+@pytest.mark.parametrize("engine", ["compiled", "c"], indirect=True)
+def test_a_run_pauses_even_when_its_steps_turn_slow(engine):
     def interrupt(stage, done, total):
         if done > 5001:
             raise KeyboardInterrupt
 
     with pytest.raises(Interrupted) as caught:
-        Diagram(dt=1, duration=6000).add("slows", Slows).run(engine="compiled", progress=interrupt)
+        Diagram(dt=1, duration=6000).add("slows", Slows).run(engine=engine, progress=interrupt)
     assert len(caught.value.result.time) < 6001
 
 

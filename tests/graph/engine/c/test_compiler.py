@@ -1,12 +1,11 @@
 """Finding a compiler, the cache, and threads."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from numpy.testing import assert_array_equal
 
-from battflow.graph import Block, Diagram, InputError, Interrupted, load, state
+from battflow.graph import Diagram, InputError, load
 from battflow.graph.engine.c import compiler
 
 
@@ -55,21 +54,3 @@ def test_threads_share_the_code_and_nothing_else():
         together = list(pool.map(run, range(8)))
     assert_array_equal(together, [run(seed) for seed in range(8)])
     assert (together[0] != together[1]).any()
-
-
-class Slows(Block):
-    total: float = state(output=True)
-
-    def update(self):
-        for n in range(3_000_000 if self.time > 5000 else 0):
-            self.total += math.sin(n)
-
-
-def test_a_run_pauses_even_when_its_steps_turn_slow():
-    def interrupt(stage, done, total):
-        if done > 5001:
-            raise KeyboardInterrupt
-
-    with pytest.raises(Interrupted) as caught:
-        Diagram(dt=1, duration=6000).add("slows", Slows).run(engine="c", progress=interrupt)
-    assert len(caught.value.result.time) < 6001
