@@ -7,7 +7,8 @@ without a solver stop each second.
 
 The `lg_m50` is PyBaMM's own set `Chen2020`, with lumped heat at 10 W/m²/K and no heat of mixing. For ageing, the SPM
 goes through 1C discharges and CCCV charges, with an SEI that solvent diffusion limits. There battflow takes steps of
-10 s, PyBaMM's solver chooses its own, and the difference is the largest over the cycles.
+10 s, PyBaMM's solver chooses its own, and the difference is the largest over the cycles. On the drive, most of the
+difference is the error of PyBaMM's default particles, which have six points.
 """
 
 import operator
