@@ -261,7 +261,8 @@ def _arange(body: Body, size: Value) -> Value:
 @translates(np.array, np.copy)
 def _new_array(body: Body, value: Value, dtype: Value | None = None) -> Value:
     source = array(body, value)
-    return arrays.copied(body, source, _kind(dtype, source.kind))
+    kind = _kind(dtype, source.kind)
+    return source if isinstance(value, Group) and kind is source.kind else arrays.copied(body, source, kind)
 
 
 @translates(np.asarray)

@@ -292,7 +292,7 @@ class Statements(Expressions):
         held = {origin for other in filter(None, self.variables.values()) for origin in self.origins_of(other)}
         is_unshared = all(origin[0] == "fresh" and origin not in held for origin in self.origins_of(value))
         if member and member.kind == "array" and (is_kept or (is_unshared and name not in layout.cls.fields)):
-            value = arrays.copied(self, array(self, value))
+            value = array(self, value)
             own = array(self, self.member(part, name))
             if value.shape != own.shape or not isinstance(own, Array):
                 raise Untranslatable(f"self.{name} is given another shape than it has", "Give it that shape in setup.")
