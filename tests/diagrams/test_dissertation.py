@@ -70,5 +70,5 @@ def test_the_iterated_filter_is_as_sure_as_the_cramer_rao_bound_allows():
     theta = "true_system.soh_model.side_i0"
     slopes = diagram.sensitivity("true_system.voltage", [theta, "soc0"], case="noisy", step=1e-4)
     least = slopes.information("0.001 mV").std[theta] / slopes.values[theta]
-    result = diagram.run(case="noisy", engine="compiled", record="true_system.voltage")
+    result = diagram.run(case="noisy", record="true_system.voltage")
     assert result.metrics["theta_std"] / abs(result["true_system.k_soh"][0]) == pytest.approx(least, rel=0.03)

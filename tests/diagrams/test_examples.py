@@ -6,18 +6,17 @@ from battflow.graph import load
 from battflow.graph.files.spec import bundled_diagrams
 
 EXAMPLES = [name for name, file in bundled_diagrams().items() if file.parent.name == "examples"]
-QUICKER_IN_PYTHON = ("dual_ekf", "rls_ekf", "sliding_mode")
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_example(name):
     diagram = load(name)
     for case in [None, *diagram.cases]:
-        result = diagram.run(case=case, engine="python" if name in QUICKER_IN_PYTHON else "compiled")
+        result = diagram.run(case=case)
         assert result.metrics
         assert result.failed == [], case
 
 
-@pytest.mark.parametrize("name", QUICKER_IN_PYTHON)
+@pytest.mark.parametrize("name", ["dual_ekf", "rls_ekf", "sliding_mode"])
 def test_a_recipe_holds_under_other_noise(name):
-    assert load(name).run(set={"seed": 1}, engine="python").failed == []
+    assert load(name).run(set={"seed": 1}).failed == []

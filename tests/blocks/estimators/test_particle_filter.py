@@ -46,7 +46,7 @@ def test_it_approaches_the_kalman_filter_as_one_over_the_root_of_the_particles()
     names = [f"f.{name}" for name in ("x", "x_std", "y", "y_std", "y_innovation", "y_innovation_std")]
 
     def errors(particles):
-        options = {"engine": "compiled", "record": names, "inputs": {"y": Y}}
+        options = {"record": names, "inputs": {"y": Y}}
         runs = [d.run(set={"f.particles": particles, "seed": seed}, **options) for seed in range(6)]
         return np.array([rms([run[name] - np.array(exact)[:, i] for run in runs]) for i, name in enumerate(names)])
 
@@ -198,7 +198,7 @@ def aged_cell():
 
 
 def test_its_band_covers_the_truth_of_a_cell_from_a_wrong_start():
-    runs = [aged_cell().run(set={"seed": seed}, engine="compiled") for seed in range(6)]
+    runs = [aged_cell().run(set={"seed": seed}) for seed in range(6)]
     for name, truth, useful in (("soc", runs[0]["battery.soc"], 0.01), ("r0", 0.05, 1e-3), ("capacity", 2.4, 0.25)):
         errors, stds = (np.array([run[f"f.{name}{end}"] for run in runs]) for end in ("", "_std"))
         assert np.mean(np.abs(errors - truth) < 2 * stds) > 0.95

@@ -52,7 +52,7 @@ def test_rk4_is_of_fourth_order():
 )
 def test_van_der_pol(solver, mu, dt, duration):
     d = ode({"x": "v", "v": "$mu * (1 - x^2) * v - x"}, [2, 0], solver, dt, duration, parameters={"mu": mu})
-    result = d.run(engine="compiled" if solver == "stiff" else "python")
+    result = d.run()
 
     def rates(t, y):
         return [y[1], mu * (1 - y[0] ** 2) * y[1] - y[0]]
@@ -247,7 +247,7 @@ def test_a_filter_on_a_model_with_a_solver(solver):
 
     d = Diagram(dt=0.1, duration=15, solver=solver).add("plant", model(9.81)).add("sensor", "Noise", std=0.01)
     d.add("filter", "EKF", model=model(9), estimate={"g.gain": {"std": 1}}, measure={"angle": 0.01})
-    result = d.wire("plant -> sensor -> filter").run(engine="compiled" if solver == "adaptive" else "python")
+    result = d.wire("plant -> sensor -> filter").run()
     assert abs(result["filter.g.gain"][-1] - 9.81) < 3 * result["filter.g.gain_std"][-1] < 0.005
 
 

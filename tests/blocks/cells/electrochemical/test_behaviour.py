@@ -22,7 +22,7 @@ LMO_SITES = 1.0452 * np.array([5e-5 * 0.58 * 16100, 2.54e-5 * 0.5 * 41000])
 @pytest.mark.parametrize("model", ["DFN", "SPM"])
 def test_lithium_and_salt_are_conserved(drive, model):
     current = 10 + 50 * np.sin(0.02 * np.arange(3000))
-    engine = "compiled" if model == "DFN" else "python"
+    engine = "auto" if model == "DFN" else "python"
     result = drive(model, current, engine=engine, record=[*PROFILES, "n_li", "soc"], cell="lmo", soc0=0.8, particles=10)
     anode, cathode, into, out_of, salt, potential = (result[f"cell.{name}"] for name in PROFILES)
     moved = np.append(0, np.cumsum(current)[:-1]) * 0.2 / 96487
@@ -104,7 +104,7 @@ def test_a_drained_electrolyte(drive):
 def held(model, cell, soc0, steps, dt):
     diagram = Diagram(dt=dt).add("cycler", "Cycler", cell=cell, steps=steps).add("cell", model, cell=cell, soc0=soc0)
     diagram.wire("cycler.current -> cell.current", "cell.voltage -> cycler.voltage")
-    result = diagram.record("cycler.current", "cycler.step", "cell.voltage", "cell.soc").run(engine="compiled")
+    result = diagram.record("cycler.current", "cycler.step", "cell.voltage", "cell.soc").run()
     return (result[name][result["cycler.step"] == 2] for name in ("cycler.current", "cell.voltage", "cell.soc"))
 
 
@@ -127,7 +127,7 @@ def loop_gap(drive, cell, soc0, steps, dt):
     """In mV, from the second step on: how far the voltage in a loop is from that of its current played back."""
     diagram = Diagram(dt=dt).add("cycler", "Cycler", cell=cell, steps=steps).add("cell", "DFN", cell=cell, soc0=soc0)
     diagram.wire("cycler.current -> cell.current", "cell.voltage -> cycler.voltage")
-    result = diagram.record("cycler.current", "cycler.step", "cell.voltage", "cell.soc").run(engine="compiled")
+    result = diagram.record("cycler.current", "cycler.step", "cell.voltage", "cell.soc").run()
     played = drive("DFN", result["cycler.current"], dt, cell=cell, soc0=soc0)["cell.voltage"]
     return 1e3 * np.abs(played - result["cell.voltage"])[result["cycler.step"] > 1].max()
 

@@ -99,9 +99,7 @@ def test_measured_logs_are_predicted_as_well_as_the_baseline(shared, cell, profi
     # One log ends with a lone row after 300 s in which nothing was recorded. The baseline stops before that gap.
     time = measured.time - measured.time[0]
     end = int(time[-2] if time[-1] - time[-2] > 60 else time[-1])
-    metrics = (
-        load("arx_power").run({"log": file, "duration": end, "training": (end + 1) // 2}, "log", "compiled").metrics
-    )
+    metrics = load("arx_power").run({"log": file, "duration": end, "training": (end + 1) // 2}, "log").metrics
     assert round(100 * metrics["voltage_fit"], 1) >= baseline["fit_pct"]
     assert metrics["recursive_minus_batch"] < 1e-5
     u, y = (measured.resample(1.0)[name][: end + 1] for name in ("current", "voltage"))
