@@ -26,6 +26,7 @@ BENCHMARKS = [
     "solvers",
     "copies",
     "cells",
+    "packs",
     "sweeps",
     "read_log",
     "startup",

@@ -5,6 +5,7 @@ from .cells.electrochemical.dfn import DFN
 from .cells.electrochemical.health import FilmGrowth, SideReaction, SolventDiffusion
 from .cells.electrochemical.spm import SPM, ReducedSPM
 from .cells.electrochemical.spme import SPMe
+from .cells.pack.block import Pack
 from .cells.thermal import Thermal
 from .delays import Average, Delay
 from .estimators.adaptive.arx import ARX, FitRatio, Predictor, Regressor
@@ -40,7 +41,7 @@ GROUPS = {
     "Math": [Gain, Sum, Product, Formula, Lookup, Min, Max, Reduce, Mux, Select, RelativeError],
     "Linear": [Delay, Average, Integrator, Derivative, StateSpace, TransferFunction, PID],
     "Nonlinear and logic": [Saturation, RateLimit, DeadZone, Relay, Switch, Compare, Stop, Constraint],
-    "Cells": [Circuit, DFN, SPMe, SPM, ReducedSPM, Thermal, SideReaction, SolventDiffusion, FilmGrowth],
+    "Cells": [Circuit, DFN, SPMe, SPM, ReducedSPM, Thermal, Pack, SideReaction, SolventDiffusion, FilmGrowth],
     "Loads": [Cycler, DriveCycle, CRate],
     "Estimators": [CoulombCounter, KalmanFilter, EKF, UKF, ParticleFilter, RCSI, TwoStepFilter, Jacobian, StateOfPower],
     "Least squares": [ARX, Regressor, LeastSquares, RLS, NonlinearLeastSquares, Predictor, FitRatio],

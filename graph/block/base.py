@@ -123,6 +123,10 @@ class Block(Part):
         """Settings to use where the diagram gives none, such as those in a cell file."""
         return {}
 
+    def copies_of_model(self) -> tuple[int, Any] | None:
+        """The `copies:` and `each:` of its model, if it steps many at once. Parameters above the model are read."""
+        return None
+
     def ports(self, wired: Wired) -> Ports:
         """Types that depend on parameters or wires. Called again as more becomes known of the wires."""
         return {}

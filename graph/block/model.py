@@ -28,6 +28,8 @@ class Model(Part):
     fixed: list[str]
     """The parameters that cannot join the state."""
     tuning: dict[str, Mapping[str, float]]
+    copies: int = 0
+    """How many there are, if its owner repeats it. Each port and state then holds them all, copy after copy."""
     time: float
     """The engine sets this to the present time. A block that replays the past may change it."""
 
@@ -82,18 +84,23 @@ class Model(Part):
         observe: Sequence[str] = (),
         report: Sequence[str] = (),
         skip: Sequence[str] = (),
+        recall: Sequence[str] = (),
     ) -> None:
-        """Choose the contents of `x`, and the outputs that `observe` and `report` give, in order.
+        """Choose the contents of `x`, and the outputs that `observe`, `report` and `recall` give, in order.
 
-        Reported outputs named in `skip` keep their place, and are not worked out.
+        Reported and recalled outputs named in `skip` keep their place, and are not worked out.
         """
-        for name in (*observe, *report):
+        for name in (*observe, *report, *recall):
             if name not in self.outputs:
                 raise InputError(f"the model has no output {name!r}.", suggest(name, self.outputs, "Its outputs"))
-        if (size := sum(variable.size for variable in vector.values())) > MAX_STATES:
+        if (size := sum(variable.size for variable in vector.values())) > MAX_STATES and not self.copies:
             raise InputError(f"the model has {size:,} states, and the most is {MAX_STATES:,}.", "Use a smaller model.")
         self.state_names = list(vector)
-        self.chosen = list(vector.values()), list(observe), list(report), list(skip)
+        self.chosen = list(vector.values()), list(observe), list(report), list(skip), list(recall)
+
+    def feeds_through(self, output: str) -> bool:
+        """Whether an output depends on the inputs of the same step."""
+        raise NotImplementedError
 
     def observe(self, x: Vector, u: Vector, y: Vector) -> None:
         """Write the observed outputs into `y`."""
@@ -101,6 +108,14 @@ class Model(Part):
 
     def report(self, x: Vector, u: Vector, y: Vector) -> None:
         """Write the reported outputs into `y`: those wanted once a step, and not at every trial point."""
+        raise NotImplementedError
+
+    def recall(self, x: Vector, u: Vector, y: Vector) -> None:
+        """Write the recalled outputs into `y`: those wanted before the step's inputs are known."""
+        raise NotImplementedError
+
+    def check(self, x: Vector, u: Vector, following: Vector) -> None:
+        """In a model with `copies`: raise OutOfRange if a block has left its range, and otherwise `advance`."""
         raise NotImplementedError
 
     def advance(self, x: Vector, u: Vector, following: Vector) -> None:

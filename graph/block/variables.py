@@ -48,6 +48,17 @@ class Variable:
     def port(self) -> Port:
         return Port(self.unit, self.size)
 
+    @property
+    def forks(self) -> list[int]:
+        """The steps of its slots' paths that count through copies."""
+        steps = zip(self.slots[0].path, self.slots[-1].path, strict=True)
+        return [at for at, (first, last) in enumerate(steps) if first != last]
+
+    @property
+    def takes_a_wire(self) -> bool:
+        """Whether it lies in one place, or is one number in each of a row of copies."""
+        return len(self.slots) == 1 or (len(self.slots) == self.size and len(self.forks) == 1)
+
     def under(self, *prefix: str | int) -> "Variable":
         """The same variable, as reached from a part that holds this one's block."""
         slots = tuple(Slot((*prefix, *slot.path), slot.shape) for slot in self.slots)

@@ -39,6 +39,7 @@ def describe(error: Exception, mark: Mark, time: float, program: Any) -> Problem
     if mark.driven:
         return _out_of_range(node, mark.driven, program.stray, when)
     if isinstance(error, OutOfRange):
+        when += _copy_in_model(node, mark, program)
         return Problem(f"{node.path} is out of its range {when}: {error}", "The rows up to then are kept.", node.place)
     file = source_file(type(node.block))
     line = place_of_error(error, file)
@@ -55,6 +56,16 @@ def describe(error: Exception, mark: Mark, time: float, program: Any) -> Problem
     else:
         mend = "The Python engine shows where."
     return Problem(f"{node.path} failed {when}: {type(error).__name__}: {error}", mend, node.place)
+
+
+def _copy_in_model(node: Node, mark: Mark, program: Any) -> str:
+    """Which copy of a block's model was being checked, if one was."""
+    for name, model in vars(node.block).items():
+        if isinstance(model, PlannedModel) and model.copies > 1 and mark.block:
+            block = getattr(program, mark.block)
+            copy = getattr(block[program.copy] if node.repeats > 1 else block, name).copy
+            return f", in copy {copy} of its {name}" if copy >= 0 else ""
+    return ""
 
 
 def explain_refusal(error: CannotCompile, root: Group, program: Program, done: str) -> Problem:

@@ -84,11 +84,12 @@ def with_value(container: Any, path: str, value: Any, place: Place) -> Any:
 
 def set_for_all_copies(entry: Entries, keys: Iterable[str]) -> None:
     """A value that is set on a repeated block from outside takes the place of those that `each:` gave it."""
-    if entry.get("copies") is not None:
-        for key in keys:
-            entry.pop(f"each.{key}", None)
-            if isinstance(each := entry.get("each"), Mapping) and key in each:
-                entry["each"] = Entries.only(each, [other for other in each if other != key])
+    if entry.get("copies") is None:  # Its `each:` may yet be for the copies of its model.
+        keys = [key.removeprefix("model.") for key in keys if key.startswith("model.")]
+    for key in keys:
+        entry.pop(f"each.{key}", None)
+        if isinstance(each := entry.get("each"), Mapping) and key in each:
+            entry["each"] = Entries.only(each, [other for other in each if other != key])
 
 
 def is_diagram(value: Mapping[str, Any]) -> bool:

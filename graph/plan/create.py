@@ -36,7 +36,8 @@ COMMON_KEYS = ("type", "dt", "unit", "guess", "label")
 ONLY_OUTPUT = ""
 """The key of a `unit:` or `guess:` that names no port."""
 
-PlanModel = Callable[[Entries, str], Model]
+PlanModel = Callable[[Entries, str, int], Model]
+"""From a model's entry, the name of its parameter, and how many copies its owner makes of it, or 0."""
 
 
 @contextmanager
@@ -139,7 +140,9 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
                 mend = f"Add {name}: ... to the block. `battflow blocks {type_name}` describes it."
                 raise InputError(f"{path} needs a value for {name}{about}.", mend, settings.place)
             if annotation.type is Model and value is not None:
-                setattr(block, name, plan_model(as_entry(value, place_of(settings, name)), name))
+                entry = as_entry(value, place_of(settings, name))
+                copies = 0 if problems.found else _repeat_model(block, entry, place_of(settings, "each"))
+                setattr(block, name, plan_model(entry, name, copies))
                 continue
             is_generic = annotation.type is float and (annotation.same or annotation.unit_text is None)
             if is_generic and isinstance(value, Replacement):
@@ -164,6 +167,19 @@ def _read_parameters(block: Block, settings: Entries, type_name: str, path: str,
                     mend = f"Put {key}: at the top of the diagram, or on a subsystem."
                 raise InputError(f"{type_name} has no parameter {key!r}.", mend)
     problems.raise_any()
+
+
+def _repeat_model(block: Block, entry: Entries, place: Place) -> int:
+    """Put the copies that a block wants of its model into that model's entry. Returns how many, or 0."""
+    if (wanted := block.copies_of_model()) is None:
+        return 0
+    if keys := [key for key in COPY_KEYS if key in entry]:
+        raise InputError(f"its model has {keys[0]}, but the block makes the copies.", "Put each: beside model:.")
+    count, each = wanted
+    entry.put("copies", count, entry.place)
+    if each:
+        entry.put("each", each, place)
+    return count
 
 
 def _as_factors(value: Any) -> Any:

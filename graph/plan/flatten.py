@@ -46,6 +46,8 @@ class Context:
     seed: int = 0
     around: Group | None = None
     """For a model: the diagram that its owner stands in."""
+    copies: int = 0
+    """For a model: how many of it its owner makes, each with inputs of its own."""
 
 
 def apply_settings(spec: Entries, settings: Entries, scope: Scope, context: Context) -> dict[str, Entries]:
@@ -193,8 +195,8 @@ def _open_block(cls: type[Block], path: str, parent: Group | None, dt: float, en
     may_be_solved = entry.get("dt") is None and (parent is None or parent.may_be_solved)
     solver = parent.solver if parent and may_be_solved else None
 
-    def plan_model(model: Entries, name: str) -> Model:
-        return context.plan_model(model, f"{path}.{name}", own_dt, replace(context, around=parent))
+    def plan_model(model: Entries, name: str, copies: int) -> Model:
+        return context.plan_model(model, f"{path}.{name}", own_dt, replace(context, around=parent, copies=copies))
 
     node = create_node(cls, entry, path, plan_model, {"dt": own_dt, "solver": solver and solver.method})
     node.parent, node.dt, node.every, node.solver, node.may_be_solved = parent, own_dt, every, solver, may_be_solved

@@ -70,11 +70,19 @@ def declare_ports(node: Node, wired: Wired) -> None:
                     )
                 node.results.setdefault(stage.name, {})[key] = replace(port, size=port.size or vectors[0])
     node.outputs = node.own_outputs
-    if any(port.count * node.repeats > MAX_SIZE for port in node.outputs.values()):
-        raise InputError(f"its output would hold over {MAX_SIZE:,} numbers.", "Look for a Mux that feeds itself.")
+    _check_sizes(node)
     ratios = {key: port.unit.si() for key, port in node.outputs.items() if port.unit and port.unit.is_ratio}
     for key, unit in (ratios | by_output(node, node.stated_units, "unit")).items():
         node.outputs[key] = replace(node.outputs[key], unit=unit)
+
+
+def _check_sizes(node: Node) -> None:
+    """Copies get more room, since each may have long outputs that nothing reads."""
+    most, mend = MAX_SIZE, "Look for a Mux that feeds itself."
+    if not node.block.elementwise and (node.repeats > 1 or node.block.copies_of_model()):
+        most, mend = 10 * MAX_SIZE, "Use fewer copies, or smaller ones."
+    if any(port.count * node.repeats > most for port in node.outputs.values()):
+        raise InputError(f"its output would hold over {most:,} numbers.", mend)
 
 
 def by_output(node: Node, values: dict[str, Any], what: str) -> dict[str, Any]:
@@ -181,6 +189,8 @@ def check_wires(root: Group, problems: Problems) -> None:
             port = node.inputs.get(name) or live[name].port
             if name not in node.inputs and node.block.elementwise:
                 port = replace(port, size=node.width)
+            elif name not in node.inputs and len(live[name].slots) > 1 and feed.type.size == 1:
+                port = replace(port, size=1)  # One number serves every copy in a model.
             with problems.at(feed.place):
                 check_shares(feed, node, name)
                 _fit(feed, node.input_name(name), port, node)

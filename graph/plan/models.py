@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..block.model import Model
 from ..block.part import follow
+from ..block.stages import stages
 from ..block.variables import Variable, state_slots
 from ..errors import InputError, Problems
 from ..files.data import Entries
@@ -34,9 +35,11 @@ class PlannedModel(Model):
         "chosen",
     )
 
-    def __init__(self, root: Group, signals: dict[str, Signal], changed: dict[str, Node] | None = None) -> None:
+    def __init__(
+        self, root: Group, signals: dict[str, Signal], changed: dict[str, Node] | None = None, copies: int = 0
+    ) -> None:
         """`root` is set up already, and `signals` are the model's outputs. `changed` blocks replace its own."""
-        self.root, self.signals, self.changed = root, signals, changed or {}
+        self.root, self.signals, self.changed, self.copies = root, signals, changed or {}, copies
         self.inputs = {
             name: replace(Signal(node, "y").type, default=node.inputs["u"].default)
             for name, node in root.inputs.items()
@@ -64,6 +67,9 @@ class PlannedModel(Model):
             counts = Counter([*(name.rpartition(".")[2] for name in names), *taken])
             self.short_names |= {last: name for name in names if counts[last := name.rpartition(".")[2]] == 1}
 
+    def feeds_through(self, output: str) -> bool:
+        return any(signal.node.is_inlet for signal in schedule(self.root, [self.signals[output]]).signals)
+
     @property
     def has_loops(self) -> bool:
         return bool(schedule(self.root, self.signals.values(), ("update",)).loops)
@@ -76,7 +82,7 @@ def _named(node: Node, prefix: str, variables: dict[str, Variable]) -> dict[str,
 def plan_model(entry: Entries, path: str, dt: float, context: Context) -> Model:
     problems = Problems()
     opened = open_entry(entry, path, None, dt, replace(context, problems=problems))
-    root = opened if isinstance(opened, Group) else _around(opened, problems)
+    root = opened if isinstance(opened, Group) else _around(opened, context.copies or 1, problems)
     wire_up(root, problems)
     problems.raise_any()
     if isinstance(opened, Group):
@@ -87,22 +93,45 @@ def plan_model(entry: Entries, path: str, dt: float, context: Context) -> Model:
     problems.raise_any()
     for node in root.nodes():
         with problems.at(node.place):
+            if context.copies:
+                _check_fit_for_copies(node)
             check_fit_for_model(node)
     problems.raise_any()
     if isinstance(opened, Group):
         tell_of_loops(schedule(root, signals.values(), ("update",)))
     caution(root)
-    return PlannedModel(root, signals)
+    return PlannedModel(root, signals, copies=context.copies)
 
 
-def _around(node: Node, problems: Problems) -> Group:
+def _around(node: Node, repeats: int, problems: Problems) -> Group:
     """A diagram that holds one block, and has that block's inputs."""
     root = node.parent = Group(path=node.path, parent=None, dt=node.dt, place=node.place, children={"": node})
     declare_all(root, problems)
     problems.raise_any()
     for name, port in node.inputs.items():
         node.feeds[name] = Feed(Signal(add_terminal(root, root.inputs, name, port, node.place), "y"))
+    for element in (root, *root.inputs.values()):
+        element.repeats = repeats
     return root
+
+
+def _check_fit_for_copies(node: Node) -> None:
+    """A repeated model is part of the plant, and not of a filter, so what it cannot hold goes outside it."""
+    faults = {
+        "can end the run": "done" in stages(type(node.block)) or any(b.ends() is not None for b in node.copies),
+        "is random": random_fields(node),
+        "has a dt of its own": node.every != 1,
+    }
+    for fault in filter(faults.get, faults):
+        mend = "Move it out of the model, and reach it through an input or an output."
+        raise InputError(f"{node.path} {fault}, so it cannot be in a model that is repeated.", mend)
+
+
+def check_copies_have_like_states(node: Node) -> None:
+    first = state_slots(node.copies[0])
+    if node.others and any(state_slots(block) != first for block in node.copies):
+        mend = "Let each: change values only, and not such as the number of RC pairs."
+        raise InputError(f"the copies of {node.path} differ in their states, so they cannot be in a model.", mend)
 
 
 def check_fit_for_model(node: Node) -> None:
@@ -115,6 +144,7 @@ def check_fit_for_model(node: Node) -> None:
     if node.controlled_by("enable"):
         raise InputError(f"{node.path} holds its outputs when disabled, so it cannot be in a model.", "Use a Switch.")
     check_memory_is_state(block)
+    check_copies_have_like_states(node)
     for name, slot in state_slots(block).items():
         if isinstance(follow(block, slot.path), int):
             cause = f"{node.path} has the state {name}, which is not a float, so it cannot be in a model."

@@ -195,6 +195,7 @@ class Node(Element):
             if isinstance(model, Model):
                 names = {**dict(zip(model.knobs, model.knobs, strict=True)), **model.short_names}
                 inner = {key: model.knobs[full] for key, full in names.items() if full in model.knobs}
+                inner = {key: knob for key, knob in inner.items() if knob.takes_a_wire}
                 found |= {f"{name}.{key}": replace(knob.under(name), gives_way=True) for key, knob in inner.items()}
         return found
 
@@ -205,7 +206,8 @@ class Node(Element):
     def _joined(each: list[dict[str, Variable]]) -> dict[str, Variable]:
         if len(each) == 1:
             return each[0]
-        return {name: Variable.joined([one[name].under(i) for i, one in enumerate(each)]) for name in each[0]}
+        names = [name for name in each[0] if all(name in one for one in each)]
+        return {name: Variable.joined([one[name].under(i) for i, one in enumerate(each)]) for name in names}
 
 
 @dataclass(eq=False, kw_only=True, repr=False)

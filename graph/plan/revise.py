@@ -15,7 +15,7 @@ from ..errors import InputError, Problems
 from ..files.data import Entries, same
 from .flatten import Context, open_entry
 from .infer import declare_ports, wired_of
-from .models import PlannedModel
+from .models import PlannedModel, check_copies_have_like_states
 from .network import Group, Node
 from .planner import Plan, count_steps, open_diagram
 from .prepare import convert_parameters, random_fields, set_up
@@ -70,7 +70,9 @@ class Reviser:
         if model is None or context.problems.found:
             raise Restructured
         changed = _changes(model.root.children.get("", model.root), opened, 0, False)
-        return PlannedModel(model.root, model.signals, changed) if changed else model
+        for node in changed.values():
+            check_copies_have_like_states(node)
+        return PlannedModel(model.root, model.signals, changed, model.copies) if changed else model
 
 
 def _changes(old: Node | Group | None, new: Node | Group | None, seed: int, reseed: bool) -> dict[str, Node]:

@@ -10,7 +10,7 @@ import numpy as np
 from ...block.part import clone, follow
 from ...block.ports import Annotation, Bundle, Port, width
 from ...block.stages import stages_of_kind
-from ...block.variables import state_slots
+from ...block.variables import Slot, Variable, state_slots
 from ...plan.library import is_ours
 from ...plan.network import Feed, Node, Signal
 from ...plan.schedule import CLOSING, Call, Loop, Schedule
@@ -71,8 +71,8 @@ class CallWriter(Writer):
         lanes = solving.loop.lanes if solving else 1
         if call.drives:
             with self.each_copy(node.repeats, lanes), self.each_element(node):
-                (slot,), value = node.knobs_of_one()[call.name].slots, self.element(node.feeds[call.name], _index(node))
-                self.each(slot.size, 0, lambda _: f"{self.place(node, self.block(node), slot)} = {value}")
+                knob, value = node.knobs_of_one()[call.name], self.element(node.feeds[call.name], _index(node))
+                self.each(knob.size, 0, lambda _: f"{self._knob(node, knob)} = {value}")
             return
         if not solving:
             self.check_ranges(call)
@@ -81,11 +81,22 @@ class CallWriter(Writer):
             if call.gives:
                 self._store(call, expression, order, solving)
                 return
-            self.mark(Mark(node, row_is_kept=call.kind in CLOSING or self.is_trial))
+            self.mark(Mark(node, row_is_kept=call.kind in CLOSING or self.is_trial, block=self.blocks[node.path]))
+            if call.kind == "check" and not self.guarded and node.repeats > 1:
+                own = node.repeats // node.lineage[-1].repeats
+                self.line(f"self.copy = c // {own}")  # So that the model's owner can say which one failed.
             if call.kind == "done":
                 self.line(f"if {expression}:", "    self.finished = True")
             else:
                 self.line(expression if is_ours(call.stage.function) else f"require_none({expression})")
+
+    def _knob(self, node: Node, knob: Variable) -> str:
+        """Element `j` of a live parameter. In a model that has copies, each copy holds one."""
+        place = self.place(node, self.block(node), knob.slots[0])
+        for fork in knob.forks:
+            copies = self.place(node, self.block(node), Slot(knob.slots[0].path[:fork]))
+            place = place.replace(f"{copies}[0]", f"{copies}[j]")
+        return place
 
     @contextmanager
     def running(self, call: Call, lanes: int = 1) -> Iterator[None]:

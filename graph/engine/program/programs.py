@@ -100,9 +100,8 @@ def model_program(model: PlannedModel) -> Program:
     """The `observe`, `report` and `advance` of a model. Each loads the state from `x` before it starts."""
     root = model.root
     writer = StepWriter(root, False, model_program)
-    variables, observed, reported, skipped = model.chosen
+    variables, observed, reported, skipped, recalled = model.chosen
     writer.attributes["purpose"] = _purpose(model)
-    needed = [name for name in reported if name not in skipped]
     size = sum(variable.size for variable in variables)
     writer.attributes["unsolved"] = False
     with writer.method("load(self, x, u)"):
@@ -110,7 +109,8 @@ def model_program(model: PlannedModel) -> Program:
         writer.transfer(variables, lambda place, at: f"{place} = x[{at}]")
         writer.scatter(_inlets(root), "u[{}]")
         writer.set_clocks(writer.clocks)
-    for method, names, places in (("observe", observed, observed), ("report", needed, reported)):
+    for method, places in (("observe", observed), ("report", reported), ("recall", recalled)):
+        names = [name for name in places if method == "observe" or name not in skipped]
         with writer.method(f"{method}(self, x, u, y)"):
             if not names:
                 continue
@@ -120,11 +120,15 @@ def model_program(model: PlannedModel) -> Program:
                 for name, start in zip(places, starts, strict=False):
                     if name in names:
                         writer.gather([model.signals[name]], "y[{}]", start)
-    with (
-        writer.method("advance(self, x, u, following)"),
-        _giving(writer, schedule(root, [], ("update",)), "following", size, closes=True),
-    ):
-        writer.transfer(variables, lambda place, at: f"following[{at}] = {place}")
+    closings: dict[str, tuple[str, ...]] = {"advance": ("update",)}
+    if model.copies:  # The checks need the same work as the updates, so one method does both.
+        closings["check"], writer.attributes["copy"] = ("check", "update"), -1
+    for method, kinds in closings.items():
+        with writer.method(f"{method}(self, x, u, following)"):
+            with _giving(writer, schedule(root, [], kinds), "following", size, closes=True):
+                writer.transfer(variables, lambda place, at: f"following[{at}] = {place}")
+            if method == "check":
+                writer.line("self.copy = -1")
     with writer.method("add_residues(self, out)"):
         writer.transfer(variables, lambda place, at: f"out[{at}] += residue({place})")
     return writer.program()

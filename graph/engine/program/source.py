@@ -29,6 +29,7 @@ from .solvers.time import SolverFailed
 _RESERVED = (
     "at k time dt finished pause run load observe report advance evaluate_loop fields shared source blocks purpose"
     " stray unsolved astray lane branch copy find_rates find_jump apply_resets add_residues step"
+    " recall check"
 )
 _GUARDS = (guards.finite, guards.real, guards.require_none, guards.require_room, guards.require_size)
 _NAMESPACE = {thing.__name__: thing for thing in (*_GUARDS, residue, LoopFailed, SolverFailed, OutOfRange)} | {
@@ -68,6 +69,8 @@ class Mark:
     row_is_kept: bool = False
     driven: str = ""
     """The parameter to which a wire gave `self.stray`, a value out of its range."""
+    block: str = ""
+    """The attribute that holds the node's block."""
 
 
 def spelt(path: Route) -> str:

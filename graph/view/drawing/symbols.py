@@ -127,7 +127,8 @@ def _details(node: Node) -> list[str]:
     """The block's type or, where it says more, its main setting."""
     if model := model_of(node):
         only = model.children.get("")
-        return [f"{node.type_name} on {only.type_name if isinstance(only, Node) else 'a diagram'}"]
+        copies = f" \N{MULTIPLICATION SIGN} {model.repeats}" if model.repeats > 1 else ""
+        return [f"{node.type_name} on {only.type_name if isinstance(only, Node) else 'a diagram'}{copies}"]
     value = node.settings.get(_SHOWN_SETTING.get(node.type_name, ""))
     if value is None:
         return [node.type_name]

@@ -1,0 +1,1 @@
+"""Cells in series and in parallel."""
