@@ -2,9 +2,9 @@
 
 Each cell has a first SOC of its own and a link of 1 mΩ, and the pack is on a UDDS drive that peaks at 2C, at a step of
 1 s. "Alone" is as many `copies` of the cell, each with an equal share of that current. The SPMe and the DFN have
-`particles: 10`. In the hold, a Cycler keeps
-the pack's voltage fixed. "Compiling" is all from the checked plan to a simulation that is ready to step, from an empty
-cache. Memory is the peak of the process or of its compiler. Processor time, with the compiler's, and the best of two.
+`particles: 10`. In the hold, a Cycler keeps the pack's voltage fixed. "Compiling" is all from the checked plan to a
+simulation that is ready to step, from an empty cache. Memory is the peak of the process or of its compiler. Processor
+time, with the compiler's, and the best of two.
 """
 
 import json
