@@ -76,6 +76,8 @@ def checked_index(body: Body, index: Number, length: Length) -> Number:
     if index.kind >= Kind.REAL:
         raise Untranslatable("an index is a float", "Write int(...) round it.")
     size = as_number(length)
+    if index.kind is Kind.BOOL:
+        index = body.hold(convert(body, index, Kind.INDEX), "at")
     if index.known is not None and index.known < 0:
         index = operate(body, "+", size, index)
     elif body.checked and index.known is None:
@@ -192,6 +194,11 @@ def same_length(body: Body, a: Length, b: Length) -> Length:
     return a if isinstance(a, int) else b
 
 
+def any_indices(count: int) -> list[Number]:
+    """Stand-ins, with which to find the kind of an element."""
+    return [Number(f"i{axis}", Kind.INDEX) for axis in range(count)]
+
+
 def each(body: Body, function: Callable[..., Number], *values: Value) -> Number | Formula:
     """A function of numbers, element by element."""
     operands = [numbers(body, value) for value in values]
@@ -209,7 +216,7 @@ def each(body: Body, function: Callable[..., Number], *values: Value) -> Number 
         return function(*(at(body, operand, indices) for operand in operands))
 
     with body.aside():
-        kind = work_out([Number("i", Kind.INDEX)] * len(shape)).kind
+        kind = work_out(any_indices(len(shape))).kind
     return Formula(kind, tuple(shape), work_out)
 
 
@@ -269,6 +276,8 @@ def product(body: Body, left: Value, right: Value) -> Value:
     a, b = numbers(body, left), numbers(body, right)
     if isinstance(a, Number) or isinstance(b, Number) or max(len(a.shape), len(b.shape)) > 2:
         raise Untranslatable("@ takes vectors and matrices", "For a number, write *.")
+    if a.kind is b.kind is Kind.BOOL:
+        raise Untranslatable("it takes @ of two arrays of bools", "Write (a & b).any(), or (a & b).sum() to count.")
     inner, rows = same_length(body, a.shape[-1], b.shape[0]), len(a.shape) - 1
 
     def entry(indices: Sequence[Number]) -> Number:

@@ -11,7 +11,20 @@ from typing import Any, Protocol
 from .helpers import HELPERS
 from .names import OF_LIBRARY, Names
 from .structs import Place, Structs, Target
-from .values import Array, Formula, Group, Kind, Length, Number, Origin, Untranslatable, Value, fixed_size
+from .values import (
+    OUTDATED,
+    Array,
+    Formula,
+    Group,
+    Kind,
+    Length,
+    Number,
+    Origin,
+    Untranslatable,
+    Value,
+    fixed_size,
+    origins_of,
+)
 
 MAX_LOCAL_NUMBERS = 20_000
 
@@ -89,9 +102,11 @@ class Body:
         self.filled: set[Origin] = set()
         self.calls: list[Function] = []
         self.changes = 0
+        """How many statements so far may have changed memory."""
         self.bound: set[Origin] = set()
         """The arrays that a local has stood for."""
-        """How many statements so far may have changed memory."""
+        self.waiting: list[Value] = []
+        """Values that have no name, and are still to be used."""
         self.loops = 0
         self.buffers: set[str] = set()
         self.results: set[str] = set()
@@ -116,6 +131,12 @@ class Body:
             yield self.lines
         finally:
             self.lines, self.depth = outer
+
+    @contextmanager
+    def keeping(self, values: Sequence[Value]) -> Iterator[None]:
+        before, self.waiting = self.waiting, [*self.waiting, *values]
+        yield
+        self.waiting = before
 
     @contextmanager
     def counting(self, length: Length) -> Iterator[Number]:
@@ -169,13 +190,25 @@ class Body:
     def note_read(self, array: Array) -> None:
         self.effects.reads |= {origin[1:] for origin in array.origins if origin[0] == "member"}
 
-    def note_write(self, array: Array) -> None:
+    def check_writable(self, array: Array) -> None:
         if array.is_read_only:
-            raise Untranslatable("it writes into a table, a constant or a function's result", "Write into a field.")
+            raise Untranslatable(
+                "it writes into a table, a constant or a function's result", "Write into a field, or a .copy()."
+            )
+
+    def note_write(self, array: Array) -> None:
+        self.check_writable(array)
+        self.outdate(set(array.origins))
         self.filled |= array.origins
         self.effects.writes |= {origin[1:] for origin in array.origins if origin[0] == "member"}
         # Filling an array that has no name yet changes nothing that an earlier operand could read.
         self.changes += any(origin[0] != "fresh" or origin in self.bound for origin in array.origins)
+
+    def outdate(self, changed: set[Origin]) -> None:
+        copies = {("copy", origin) for origin in changed}
+        for name, value in self.variables.items():
+            if (origins := origins_of(value)) & copies and not changed <= origins:
+                self.variables[name] = OUTDATED
 
     def leave(self) -> None:
         """Return after a fault. What is returned then is settled with the function's type."""
@@ -198,7 +231,8 @@ class Body:
         values: list[Value] = []
         for step in steps:
             end, changes = len(self.lines), self.changes
-            value = step()
+            with self.keeping(values):
+                value = step()
             if self.changes != changes:
                 with self.aside() as lines:
                     values = [self.settle(earlier) for earlier in values]

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from types import FunctionType, ModuleType
-from typing import Any
+from typing import Any, get_origin
 
 import numpy as np
 
 from ...block.code import is_own
+from ...block.part import annotations
 from ...block.precision import ByPrecision, residue
 from ...plan.library import is_ours
 from . import arrays, scalars
@@ -21,12 +22,14 @@ from .scalars import both, choose, compare, convert, operate, truth
 from .sources import as_compiled, outside
 from .values import (
     NONE,
+    OUTDATED,
     Array,
     Formula,
     Group,
     Instance,
     Kind,
     Number,
+    Origin,
     Rank,
     Thing,
     Untranslatable,
@@ -34,6 +37,7 @@ from .values import (
     as_number,
     described,
     form_of,
+    origins_of,
 )
 
 SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%", ast.Pow: "**"}
@@ -68,10 +72,25 @@ def in_memory(body: Body, value: Value) -> Value:
     return arrays.copied(body, value) if isinstance(value, Formula) else value
 
 
+def _is_a_list(value: Value) -> bool:
+    """Or a tuple. A parameter that is a list in Python is an array in C."""
+    return isinstance(value, Group) or (isinstance(value, Array) and value.is_list)
+
+
 def arithmetic(body: Body, sign: str, left: Value, right: Value) -> Value:
-    if isinstance(left, Group) and not isinstance(right, Array | Formula):
+    has_array = any(isinstance(side, Array | Formula) and not _is_a_list(side) for side in (left, right))
+    if not has_array and (_is_a_list(left) or _is_a_list(right)):
         raise Untranslatable("it does arithmetic on a list or a tuple", "Use np.array.")
+    if has_array and all(getattr(side, "kind", None) is Kind.BOOL for side in (left, right)):
+        sign = {"+": "|", "*": "&"}.get(sign, sign)  # In NumPy, they stay bools.
+    if sign == "*" and body.checked and isinstance(left, Number) and isinstance(right, Number):
+        left = scalars.lengthened(left, right)
     return arrays.product(body, left, right) if sign == "@" else each(body, partial(operate, body, sign), left, right)
+
+
+def _for_the_caller(result: Array, named: dict[str, Value]) -> frozenset[Origin]:
+    """The origins of a function's result, with those of each argument in place of its name."""
+    return frozenset().union(*(origins_of(named[o[1]]) if o[0] == "argument" else [o] for o in result.origins))
 
 
 class Expressions(Body):
@@ -92,7 +111,7 @@ class Expressions(Body):
             case ast.UnaryOp(op=ast.USub()):
                 return each(self, partial(scalars.negative, self), self.value(node.operand))
             case ast.UnaryOp(op=ast.UAdd()):
-                return self.value(node.operand)
+                return each(self, lambda x: x, self.value(node.operand))
             case ast.BinOp():
                 return arithmetic(self, SIGNS[type(node.op)], *self.values([node.left, node.right]))
             case ast.Compare():
@@ -126,6 +145,10 @@ class Expressions(Body):
             return self.lift(outside(self.function, name), name)
         if (value := self.variables[name]) is None:
             raise Untranslatable(f"{name} holds different kinds of thing, depending on the way here", "Use two names.")
+        if value is OUTDATED:
+            raise Untranslatable(
+                f"{name} may be the very array that has been changed since a function returned it", "Take a .copy()."
+            )
         return value
 
     def lift(self, value: Any, name: str) -> Value:
@@ -138,7 +161,7 @@ class Expressions(Body):
             return replace(self.target.literal(value), is_label=bool(name) and isinstance(value, int))
         if isinstance(value, tuple):
             return Group(tuple(self.lift(item, "") for item in value), getattr(value, "_fields", ()))
-        if isinstance(value, np.ndarray) and value.dtype.name in ("float64", "int64", "bool") and value.ndim:
+        if type(value) is np.ndarray and value.dtype.name in ("float64", "int64", "bool") and value.ndim:
             return self.unit.constant_table(value, name)
         return NONE if value is None else Thing(as_compiled(value))
 
@@ -170,7 +193,7 @@ class Expressions(Body):
     def member(self, part: Instance, name: str) -> Value:
         layout, structs = part.layout, self.unit.structs
         if (member := layout.members.get(name)) is None:
-            found = inspect.getattr_static(layout.cls, name, None)
+            found = None if name in layout.left_out else inspect.getattr_static(layout.cls, name, None)
             if isinstance(found, property) and found.fget:
                 return self.invoke(as_compiled(found.fget), [part], {})
             if isinstance(found, staticmethod | FunctionType):
@@ -196,7 +219,9 @@ class Expressions(Body):
             return Number(code, kind)
         origins = frozenset({("member", layout, name)})
         if member.kind == "array":
-            return Array(code if member.words else "NULL", kind, member.shape, origins)
+            note = annotations(layout.cls).get(name) if name in layout.cls.fields else None
+            is_list = bool(note) and get_origin(note.type) is list
+            return Array(code if member.words else "NULL", kind, member.shape, origins, is_list=is_list)
         self.effects.reads.add(place)
         lengths = (part.member(structs.member(layout, name, f"length {axis}")) for axis in range(len(member.shape)))
         return Array(code, kind, tuple(Number(length, Kind.INDEX) for length in lengths), origins, is_read_only=True)
@@ -204,20 +229,24 @@ class Expressions(Body):
     # Elements.
 
     def subscript(self, node: ast.Subscript) -> tuple[Value, list[arrays.Index]]:
-        owner, indices = self.value(node.value), []
-        for part in node.slice.elts if isinstance(node.slice, ast.Tuple) else [node.slice]:
+        parts, indices = node.slice.elts if isinstance(node.slice, ast.Tuple) else [node.slice], []
+        nodes = [node.value]
+        for part in parts:
+            nodes += filter(None, [part.lower, part.upper, part.step]) if isinstance(part, ast.Slice) else [part]
+        values = dict(zip(nodes, self.values(nodes), strict=True))
+        for part in parts:
             if isinstance(part, ast.Slice):
-                start, stop, step = (end and number(self.value(end)) for end in (part.lower, part.upper, part.step))
+                start, stop, step = (end and number(values[end]) for end in (part.lower, part.upper, part.step))
                 if step and not step.known:
                     raise Untranslatable("the step of a slice is not fixed", _LOOPS)
                 indices.append(arrays.Slice(start, stop, step.known if step else 1))
             elif not (isinstance(part, ast.Constant) and part.value is ...):
-                if isinstance(index := self.value(part), Array | Formula):
+                if isinstance(index := values[part], Array | Formula):
                     raise Untranslatable("it indexes with an array", "Write a loop, or use np.where.")
                 indices.append(None if index is NONE else number(index))
             elif isinstance(node.slice, ast.Tuple):
                 raise Untranslatable("it has ... among other indices", "Write a : for each axis.")
-        return owner, indices
+        return values[node.value], indices
 
     def item(self, owner: Value, indices: list[arrays.Index]) -> Value:
         index = indices[0] if len(indices) == 1 else None
@@ -227,6 +256,10 @@ class Expressions(Body):
             return (
                 Instance(f"{owner.code}[{index.code}]", owner.layout, False) if has_room else replace(owner, count=None)
             )
+        if isinstance(owner, Group) and isinstance(index, arrays.Slice):
+            if any(end and end.known is None for end in (index.start, index.stop)):
+                raise Untranslatable("a slice of a list or a tuple has ends that are not fixed", "Use np.array.")
+            return Group(owner.items[index.start and index.start.known : index.stop and index.stop.known : index.step])
         if isinstance(owner, Group) and isinstance(index, Number):
             if index.known is not None and -len(owner.items) <= index.known < len(owner.items):
                 return owner.items[index.known]
@@ -395,6 +428,7 @@ class Expressions(Body):
         # A diagram's own lines have put each vector on its wire before they go on.
         held = [] if self.function.__code__.co_filename.startswith("<battflow") else self.variables.values()
         self.check_aliases(callee.effects.replaces, [*named.values(), *held])
+        self.outdate({("member", *place) for place in callee.effects.writes})
         for name in callee.written:
             for piece in pieces(self, named[name]):
                 if isinstance(piece, Array):
@@ -406,7 +440,7 @@ class Expressions(Body):
                 texts.append(convert(self, piece, piece.kind if kind is None else kind).code)
             else:
                 texts.append(arrays.address(self, piece) if isinstance(piece, Array) else piece.address)
-        result = self.room_for(callee.result, callee.gives_by_pointer)
+        result = self.room_for(callee.result, callee.gives_by_pointer, named)
         rooms = handed_back(self, result, callee.gives_by_pointer)
         texts += [f"&{room.code}" if isinstance(room, Number) else room.code for room in rooms]
         code = f"{callee.token}({', '.join([*texts, *['fault'] * callee.effects.can_fail])})"
@@ -418,14 +452,8 @@ class Expressions(Body):
                 Number(code, result.kind, Rank.ATOM) if is_pure else self.kept(Number(code, result.kind), callee.wish)
             )
         else:
-            origins = {
-                o
-                for origin in result.origins
-                for o in (self.origins_of(named[origin[1]]) if origin[0] == "argument" else [origin])
-            }
-            result = self.pointer(
-                callee.wish, replace(result, code=code, origins=frozenset(origins), is_read_only=True)
-            )
+            origins = _for_the_caller(result, named)
+            result = self.pointer(callee.wish, replace(result, code=code, origins=origins, is_read_only=True))
             self.results.add(result.code)
         self.changes += bool(callee.effects.writes)
         if callee.effects.can_fail:
@@ -438,14 +466,13 @@ class Expressions(Body):
         self.results.add(held.code)
         return held
 
-    def origins_of(self, value: Value) -> set[Any]:
-        return {origin for piece in pieces(self, value) if isinstance(piece, Array) for origin in piece.origins}
-
-    def room_for(self, result: Value, by_pointer: bool) -> Value:
+    def room_for(self, result: Value, by_pointer: bool, named: dict[str, Value]) -> Value:
         if isinstance(result, Group):
-            return Group(tuple(self.room_for(item, True) for item in result.items), result.fields)
+            return Group(tuple(self.room_for(item, True, named) for item in result.items), result.fields)
         if isinstance(result, Array) and by_pointer:
-            return self.buffer(result.shape, result.kind, "result")
+            room, shared = self.buffer(result.shape, result.kind, "result"), _for_the_caller(result, named)
+            copies = {o if o[0] == "copy" else ("copy", o) for o in shared if o[0] != "fresh" or o in self.bound}
+            return replace(room, origins=room.origins | copies, is_read_only=bool(copies))
         if isinstance(result, Array):
             return replace(
                 result, shape=tuple(n if isinstance(n, int) else self.variable("length", n.kind) for n in result.shape)
@@ -466,8 +493,8 @@ class Expressions(Body):
 
     def check_aliases(self, replaced: set[Any], others: list[Value | None]) -> None:
         """After `self.x = new`, another name for the old array keeps the old numbers in Python, and would not in C."""
-        for other in filter(None, others if replaced else []):
-            for origin in self.origins_of(other):
+        for other in [*others, *self.waiting] if replaced else []:
+            for origin in origins_of(other):
                 if origin[0] == "member" and origin[1:] in replaced:
                     raise Untranslatable(
                         f"self.{origin[2]} is replaced while another name holds it", "Take a .copy() first."

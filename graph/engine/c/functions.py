@@ -66,7 +66,9 @@ def array(body: Body, value: Value) -> Numbers:
 
 
 def _of_math(name: str) -> Callable[..., Number]:
-    return lambda body, *arguments: scalars.of_math(body, name, *arguments)
+    if name in ("atan2", "fmod", "pow", "hypot", "copysign", "nextafter"):
+        return lambda body, a, b: scalars.of_math(body, name, a, b)
+    return lambda body, x: scalars.of_math(body, name, x)
 
 
 def _operation(sign: str) -> Callable[..., Number]:
@@ -88,7 +90,7 @@ def _keeping_nan(name: str) -> Callable[..., Number]:
         b = body.simple(b)
         return (
             choose(body, _test("isnan")(body, b), b, extreme(body, name, a, b))
-            if b.kind >= Kind.REAL and b.known is None
+            if b.kind >= Kind.REAL and (b.known is None or math.isnan(b.known))
             else extreme(body, name, a, b)
         )
 
@@ -124,7 +126,6 @@ by_element(scalars.magnitude, abs, np.abs)
 by_element(scalars.to_whole, int, np.int64)
 by_element(truth, bool)
 by_element(real, guards.real, guards.real.compiled_as)  # pyright: ignore[reportFunctionMemberAccess]
-by_element(lambda body, x: x if x.kind is Kind.WIDE else real(body, x), float, np.float64)
 by_element(lambda body, x: operate(body, "*", body.simple(x), body.simple(x)), np.square)
 by_element(
     lambda body, x: operate(body, "*", x, body.target.literal(math.pi / 180)), math.radians, np.radians, np.deg2rad
@@ -133,7 +134,14 @@ by_element(
     lambda body, x: operate(body, "*", x, body.target.literal(180 / math.pi)), math.degrees, np.degrees, np.rad2deg
 )
 by_element(lambda body, test, a, b: choose(body, truth(body, test), a, b), np.where)
-by_element(lambda body, x, low, high: extreme(body, "min", extreme(body, "max", x, low), high), np.clip)
+by_element(lambda body, x, low, high: _keeping_nan("min")(body, _keeping_nan("max")(body, x, low), high), np.clip)
+
+
+@translates(float, np.float64)
+def _float(body: Body, value: Value) -> Value:
+    if isinstance(value, Thing) and isinstance(value.value, str):
+        return body.target.literal(float(value.value))
+    return each(body, lambda x: x if x.kind is Kind.WIDE else real(body, x), value)
 
 
 @translates(math.log)
@@ -267,7 +275,7 @@ def _new_array(body: Body, value: Value, dtype: Value | None = None) -> Value:
 
 @translates(np.asarray)
 def _as_array(body: Body, value: Value) -> Value:
-    return array(body, value)
+    return arrays.copied(body, value) if isinstance(value, Array) and value.is_list else array(body, value)
 
 
 @translates(np.concatenate)
@@ -357,8 +365,8 @@ def _solve(A: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def _interpolate(x: float, xp: np.ndarray, fp: np.ndarray) -> float:
     low, high = 0, len(xp) - 1
-    if not xp[low] < x < xp[high]:
-        return fp[low] if x <= xp[low] else fp[high] if x >= xp[high] else x
+    if not xp[low] <= x < xp[high]:
+        return fp[low] if x < xp[low] else fp[high] if x >= xp[high] else x
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if xp[middle] <= x else (low, middle)
@@ -402,7 +410,7 @@ def _along(handler: Callable[[Body, Value], Number]) -> Handler:
 
         shape = (*source.shape[:k], *source.shape[k + 1 :])
         with body.aside():
-            kind = one([Number("i", Kind.INDEX)] * len(shape)).kind
+            kind = one(arrays.any_indices(len(shape))).kind
         return arrays.copied(body, Formula(kind, shape, one)) if shape else one([])
 
     return reduction

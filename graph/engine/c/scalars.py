@@ -146,6 +146,9 @@ def operate(body: Body, sign: str, a: Number, b: Number) -> Number:
             else called(_OF_WIDE[sign], kind, a, b)
         )
     if sign in ("//", "%"):
+        if body.checked and kind < Kind.REAL and not b.known:
+            b = body.simple(b, "divisor")
+            body.fail_if(negation(body, b), ZeroDivisionError, "integer division or modulo by zero")
         name = "modulo" if sign == "%" else "floor_divide"
         return called(f"{name}_real", kind, a, b) if kind is Kind.REAL else called(name, Kind.INT, a, b)
     neutral = 1 if sign in "*/" else 0 if kind < Kind.REAL else None  # In floats, -0.0 + 0.0 is not -0.0.
@@ -155,6 +158,13 @@ def operate(body: Body, sign: str, a: Number, b: Number) -> Number:
         return body.target.literal(0)
     rank = Rank.SUM if sign in "+-" else Rank.PRODUCT
     return Number(f"{a.within(rank)} {sign} {b.within(Rank(rank - 1))}", kind, rank)
+
+
+def lengthened(factor: Number, other: Number) -> Number:
+    """One of two small whole numbers in 64 bits, since C may otherwise multiply them in 32."""
+    if max(factor.kind, other.kind) > Kind.INDEX or None not in (factor.known, other.known):
+        return factor
+    return Number(f"(int64_t){factor.within(Rank.UNARY)}", Kind.INT, Rank.UNARY)
 
 
 def _on_bits(sign: str, a: Number, b: Number) -> Number:

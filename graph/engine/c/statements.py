@@ -31,10 +31,15 @@ from .values import (
     described,
     fixed_size,
     form_of,
+    origins_of,
     whole,
 )
 
 _JUMPS = ast.Break | ast.Continue | ast.Return | ast.Raise
+_OUTSIDE = ("member", "argument")
+"""The origins of the arrays that a function's caller can see."""
+
+Variables = dict[str, Value | None]
 
 
 @dataclass
@@ -46,19 +51,32 @@ class Findings:
     gives_by_pointer: bool = False
 
 
+def _names(trees: Sequence[ast.AST], context: type) -> list[str]:
+    nodes = (node for tree in trees for node in ast.walk(tree))
+    return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, context)]
+
+
+def _outliving(tree: Definition) -> list[str]:
+    """The names that a loop may assign on one turn, and that are read when it has gone on to others."""
+    loads, found = Counter(_names([tree], ast.Load)), []
+    loops = (node for node in ast.walk(tree) if isinstance(node, ast.For | ast.While))
+    for node in {node for loop in loops for node in ast.walk(loop) if isinstance(node, ast.For | ast.While | ast.If)}:
+        for block in (node.body, node.orelse):
+            lines = [line for line in block if isinstance(line, ast.Assign | ast.AnnAssign)]
+            inside = Counter(_names(block, ast.Load) if lines else [])
+            found += [name for name in _names(lines, ast.Store) if loads[name] > inside[name]]
+    return found
+
+
 class Statements(Expressions):
     def __init__(
         self, unit: Translator, function: FunctionType, checked: bool, tree: Definition, found: Findings
     ) -> None:
         super().__init__(unit, function, checked)
         self.found, self.tree = found, tree
-        names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
-        self.stores = Counter(
-            [
-                *(node.id for node in names if isinstance(node.ctx, ast.Store)),
-                *(a.arg for a in ast.walk(tree) if isinstance(a, ast.arg)),
-            ]
-        )
+        arguments = [node.arg for node in ast.walk(tree) if isinstance(node, ast.arg)]
+        self.stores = Counter([*_names([tree], ast.Store), *arguments])
+        self.outliving = _outliving(tree)
         self.slots: dict[Any, str] = {}
         """The C variable behind each local."""
         self.changing: set[str] = set()
@@ -66,8 +84,10 @@ class Statements(Expressions):
         self.result: Value | None = None
         self.comments = comments_of(function) if self.target.is_export else {}
         self.last_line = tree.lineno
-        self.breaks: list[bool | None] = []
-        """For each loop around this line, whether it has a `break`. None for one that is written out in full."""
+        self.jumps: list[list[tuple[ast.stmt, Variables]] | None] = []
+        """For each loop around this line, every `break` and `continue` and the locals there. None if it is unrolled."""
+        self.returned: dict[str, frozenset[Origin]] = {}
+        """The caller's arrays that each array of the result may be."""
 
     def is_stale(self, origins: dict[str, frozenset[Origin]], gives_by_pointer: bool) -> bool:
         """Whether this pass, which began with these findings, has found out something after it was needed."""
@@ -101,9 +121,10 @@ class Statements(Expressions):
                 self.assign(target, self.value(node.value))
             case ast.Assign():
                 value = in_memory(self, self.value(node.value))
-                value = self.hold(value) if isinstance(value, Number) else self.settle(value)
-                for target in node.targets:
-                    self.assign(target, value)
+                value = self.hold(value) if isinstance(value, Number) else self.held(value)
+                with self.keeping([value]):
+                    for target in node.targets:
+                        self.assign(target, value)
             case ast.AugAssign():
                 self.augment(node.target, SIGNS[type(node.op)], node.value)
             case ast.If():
@@ -127,8 +148,8 @@ class Statements(Expressions):
             case ast.Assert():
                 text = [node.msg.value] if isinstance(node.msg, ast.Constant) else []
                 self.fail_if(scalars.negation(self, self.test(node.test)), AssertionError, *text)
-            case ast.Break() | ast.Continue() if self.breaks[-1] is not None:
-                self.breaks[-1] = self.breaks[-1] or isinstance(node, ast.Break)
+            case ast.Break() | ast.Continue() if (jumps := self.jumps[-1]) is not None:
+                jumps.append((node, dict(self.variables)))
                 self.line("break;" if isinstance(node, ast.Break) else "continue;")
                 return True
             case ast.Pass() | ast.AnnAssign():
@@ -145,7 +166,10 @@ class Statements(Expressions):
     def assign(self, target: ast.expr, value: Value) -> None:
         match target:
             case ast.Name(id=name):
-                self.variables[name] = self.bind(name, value, self.stores[name] == 1)
+                if isinstance(value, Group) and name in self.variables:  # As in t = t[1], t[0].
+                    value = self.held(value)
+                is_left_behind = name in self.outliving and self.has_a_name(value)
+                self.variables[name] = self.bind(name, value, self.stores[name] == 1 and not is_left_behind)
             case ast.Attribute() if isinstance(part := self.value(target.value), Instance):
                 self.store(part, target.attr, value)
             case ast.Subscript():
@@ -157,6 +181,13 @@ class Statements(Expressions):
                 raise Untranslatable(
                     f"it assigns to `{ast.unparse(target)}`", "Assign to a name, a field or an element."
                 )
+
+    def has_a_name(self, value: Value) -> bool:
+        """Whether it may be an array or a part that a local stands for."""
+        return any(
+            isinstance(piece, Instance) or (isinstance(piece, Array) and piece.origins & self.bound)
+            for piece in pieces(self, value)
+        )
 
     def view(self, target: ast.Subscript) -> Array:
         owner, indices = self.subscript(target)
@@ -182,7 +213,7 @@ class Statements(Expressions):
             )
         items = [in_memory(self, item) for item in value.items]
         for place, item in enumerate(items):  # As in a, b = b, a: all are worked out before any is stored.
-            names = [target.id for target in targets[:place] if isinstance(target, ast.Name)]
+            names, fields = _names(targets[:place], ast.Store), self.fields_among(targets[:place])
             at_risk = {slot for key, slot in self.slots.items() if key[0].partition(" ")[0] in names}
             codes = " ".join(
                 [
@@ -191,15 +222,32 @@ class Statements(Expressions):
                 ]
             )
             reads_memory = isinstance(item, Number | Group) and re.search(r"[(\[]|->", codes)
-            if at_risk & set(re.findall(r"\w+", codes)) or (len(names) < place and reads_memory):
-                items[place] = self.bind(self.names.new("held"), item, True, must_copy=True)
-        for target, item in zip(targets, items, strict=True):
-            self.assign(target, item)
+            writes_memory = not all(isinstance(target, ast.Name) for target in targets[:place])
+            if isinstance(item, Array) and item.code in fields:
+                items[place] = arrays.copied(self, item)
+            elif at_risk & set(re.findall(r"\w+", codes)) or (writes_memory and reads_memory):
+                items[place] = self.held(item)
+        for place, target in enumerate(targets):
+            with self.keeping(items[place + 1 :]):
+                self.assign(target, items[place])
+
+    def fields_among(self, targets: list[ast.expr]) -> set[str]:
+        """The code of each member that is among these and is plainly written, as in `self.x`."""
+        return {
+            part.member(self.unit.structs.member(part.layout, target.attr))
+            for target in targets
+            if isinstance(target, ast.Attribute)
+            and isinstance(part := self.variables.get(ast.unparse(target.value)), Instance)
+        }
+
+    def held(self, value: Value) -> Value:
+        """The same value under a name to which nothing else assigns."""
+        return self.bind(self.names.new("held"), value, True, must_copy=True)
 
     def bind(self, name: str, value: Value, is_only: bool, must_copy: bool = False) -> Value:
         """What a local stands for once it is given this value. `is_only` if nothing else assigns to it."""
         value = in_memory(self, value)
-        self.bound |= self.origins_of(value)
+        self.bound |= origins_of(value)
         if isinstance(value, Group):
             items = (
                 self.bind(f"{name} {key}", item, is_only, must_copy)
@@ -271,7 +319,9 @@ class Statements(Expressions):
         if is_remade and is_named and (not is_only or value.code in self.changing):
             raise Untranslatable(f"{name} is another name for an array that a loop makes afresh", "Take a .copy().")
         if is_remade and not is_only:
+            shared = {origin for origin in value.origins if origin[0] == "copy" and origin[1][0] in _OUTSIDE}
             value = arrays.copied(self, value)
+            value = replace(value, origins=value.origins | shared, is_read_only=bool(shared))
         variable = self.slot(name, form_of(value), is_only)
         self.declare_pointer(variable, value.kind)
         shape = [n if isinstance(n, int) else self.hold(n, "length") for n in value.shape]
@@ -289,8 +339,8 @@ class Statements(Expressions):
         layout, member = part.layout, part.layout.members.get(name)
         is_kept = member and name in layout.cls.fields and layout.cls.fields[name].role in ("state", "scratch")
         # Any other attribute would, in Python, go on sharing its numbers with whatever else holds them.
-        held = {origin for other in filter(None, self.variables.values()) for origin in self.origins_of(other)}
-        is_unshared = all(origin[0] == "fresh" and origin not in held for origin in self.origins_of(value))
+        held = {origin for other in (*self.variables.values(), *self.waiting) for origin in origins_of(other)}
+        is_unshared = all(origin[0] == "fresh" and origin not in held for origin in origins_of(value))
         if member and member.kind == "array" and (is_kept or (is_unshared and name not in layout.cls.fields)):
             value = array(self, value)
             own = array(self, self.member(part, name))
@@ -380,8 +430,6 @@ class Statements(Expressions):
         result = self.as_result(value, "return")
         if self.result is not None and form_of(self.result) != form_of(result):
             raise Untranslatable("it returns different kinds or shapes of thing", "Return the same on every way.")
-        if isinstance(result, Array) and isinstance(self.result, Array):
-            result = replace(result, origins=result.origins | self.result.origins)
         self.result = result
         if self.found.gives_by_pointer:
             for room, piece in zip(pieces(self, result), pieces(self, unlabelled(value)), strict=True):
@@ -411,9 +459,11 @@ class Statements(Expressions):
                     self.as_result(n, f"{key} n{i}") if isinstance(n, Number) else n for i, n in enumerate(value.shape)
                 )
                 value = replace(value, shape=tuple(n if isinstance(n, int) else number(n) for n in shape))
-                origins = frozenset(o for o in value.origins if o[0] in ("member", "argument"))
+                originals = (origin[1] if origin[0] == "copy" else origin for origin in value.origins)
+                origins = frozenset(origin for origin in originals if origin[0] in _OUTSIDE)
+                self.returned[key] = origins | self.returned.get(key, origins)
                 name = self.slot(key.replace("return", "result", 1), "out", True)
-                return Array(name, value.kind, value.shape, frozenset() if self.found.gives_by_pointer else origins)
+                return Array(name, value.kind, value.shape, self.returned[key])
             case Group():
                 keys = value.fields or range(len(value.items))
                 return Group(
@@ -426,7 +476,7 @@ class Statements(Expressions):
 
     # Control.
 
-    def branch(self, statements: Sequence[ast.stmt]) -> tuple[list[str], dict[str, Value | None] | None]:
+    def branch(self, statements: Sequence[ast.stmt]) -> tuple[list[str], Variables | None]:
         """Its lines, and the locals at its end if that is reached."""
         before, self.variables = self.variables, dict(self.variables)
         with self.aside() as lines:
@@ -448,26 +498,37 @@ class Statements(Expressions):
         else:
             self.line(*(["} else {", *(f"    {line}" for line in second)] if second else []), "}")
         ends = [variables for variables in (after_first, after_second) if variables is not None]
-        for name in {name for variables in ends for name in variables}:
-            values = [variables[name] for variables in ends if name in variables]
-            self.variables[name] = values[-1] if self.identity(values[0]) == self.identity(values[-1]) else None
+        self.join(ends)
         return not ends
+
+    def join(self, ways: list[Variables]) -> None:
+        """Take the locals as they are where these ways meet."""
+        for name in {name for variables in ways for name in variables}:
+            *others, last = (variables[name] for variables in ways if name in variables)
+            if isinstance(last, Array) and any(isinstance(x, Array) and x.is_read_only for x in others):
+                last = replace(last, is_read_only=True)
+            self.variables[name] = last if all(self.identity(x) == self.identity(last) for x in others) else None
 
     def identity(self, value: Value | None) -> Any:
         return value and (form_of(value), [piece.code for piece in pieces(self, value)])
 
     def loop(self, header: str, start: Callable[[], None], statements: Sequence[ast.stmt]) -> bool:
         """Returns whether it has a `break`."""
-        before = dict(self.variables)
-        self.loops, self.breaks = self.loops + 1, [*self.breaks, False]
+        before, jumps, filled, self.filled = dict(self.variables), [], self.filled, set()
+        self.loops, self.jumps = self.loops + 1, [*self.jumps, jumps]
         with self.inside(header):
             start()
             self.block(statements)
-        self.loops -= 1
+        self.loops, self.jumps = self.loops - 1, self.jumps[:-1]
+        self.join([before, *(variables for _, variables in jumps), dict(self.variables)])
         for name, value in before.items():
-            if value and self.identity(value) != self.identity(self.variables.get(name)):
-                raise Untranslatable(f"{name} changes its kind or its shape within a loop", "Use two names.")
-        return bool(self.breaks.pop())
+            if isinstance(after := self.variables[name], Array) and ("local", after.code) in self.filled:
+                self.check_writable(after)  # The next turn may write into what this one has left.
+            if value and after is None:
+                mend = "Start it as a number, such as math.nan." if value is NONE else "Use two names."
+                raise Untranslatable(f"{name} changes its kind or its shape within a loop", mend)
+        self.filled |= filled
+        return any(isinstance(jump, ast.Break) for jump, _ in jumps)
 
     def repeat(self, node: ast.While) -> bool:
         with self.aside() as lines:
@@ -509,17 +570,17 @@ class Statements(Expressions):
 
         length = number(FUNCTIONS[min](self, Group(tuple(FUNCTIONS[len](self, source) for source in sources))))
         if not any(isinstance(source, Group) for source in sources):
-            self.count(node, whole(0), length, whole(1), item_at)
+            with self.keeping(sources):
+                self.count(node, whole(0), length, whole(1), item_at)
             return
         # The items of a tuple may differ in type, so each gets the lines of its own.
-        self.stores.update(
-            name.id for name in ast.walk(node) if isinstance(name, ast.Name) and isinstance(name.ctx, ast.Store)
-        )
-        self.breaks.append(None)
-        for index in range(length.known):
-            self.assign(node.target, item_at(whole(index)))
-            self.block(node.body)
-        self.breaks.pop()
+        self.stores.update(_names([node], ast.Store))
+        self.jumps.append(None)
+        with self.keeping(sources):
+            for index in range(length.known):
+                self.assign(node.target, item_at(whole(index)))
+                self.block(node.body)
+        self.jumps.pop()
 
     def count(
         self, node: ast.For, start: Number, stop: Number, step: Number, item_at: Callable[[Number], Value]

@@ -182,6 +182,8 @@ def _start_of(function: FunctionType) -> tuple[str, int] | None:
 def _type_of(value: Value) -> Any:
     if isinstance(value, Number):
         return value.kind, value.known if value.is_label else None
+    if isinstance(value, Array):
+        return form_of(value), value.is_list
     if isinstance(value, Group):
         return tuple(map(_type_of, value.items)), value.fields
     return form_of(value), value.owner and _type_of(value.owner) if isinstance(value, Thing) else None
@@ -200,7 +202,8 @@ def _take(body: Statements, name: str, value: Value) -> Value:
                     n if isinstance(n, int) else Number(body.names.new(f"{key} length {axis}"), Kind.INDEX)
                     for axis, n in enumerate(value.shape)
                 )
-                return Array(body.names.new(key), value.kind, shape, frozenset({("argument", name)}), value.steps)
+                origins = frozenset({("argument", name)})
+                return Array(body.names.new(key), value.kind, shape, origins, value.steps, is_list=value.is_list)
             case Instance():
                 return Instance(body.names.new(key), value.layout, True, value.count)
             case Group():

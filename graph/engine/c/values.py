@@ -67,7 +67,10 @@ class Number:
 
 Length = int | Number
 Origin = tuple[Any, ...]
-"""Whose memory an array is: ("member", layout, name), ("argument", name), ("local", name) or ("fresh", name)."""
+"""Whose memory an array is: ("member", layout, name), ("argument", name), ("local", name) or ("fresh", name).
+
+("copy", origin) marks a function's result that C has copied, where Python may hand back that very array.
+"""
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,7 @@ class Array:
     """How far apart its elements lie along each axis, where that is not row after row."""
     is_read_only: bool = False
     start: Number | None = None
+    is_list: bool = False
 
 
 @dataclass(frozen=True)
@@ -129,6 +133,8 @@ class Thing:
 
 Value = Number | Array | Formula | Instance | Group | Thing
 NONE = Thing(None)
+OUTDATED = Thing(object())
+"""What a local stands for if it held such a copy, and the original has changed since."""
 
 
 def whole(value: int) -> Number:
@@ -165,6 +171,15 @@ def form_of(value: Value) -> Any:
         case Thing():
             return value.value if isinstance(value.value, str) else id(value.value)
     return None
+
+
+def origins_of(value: Value | None) -> set[Origin]:
+    """Those of every array in it."""
+    if isinstance(value, Group):
+        return {origin for item in value.items for origin in origins_of(item)}
+    if isinstance(value, Thing):
+        return origins_of(value.owner)
+    return set(value.origins) if isinstance(value, Array) else set()
 
 
 def described(value: Value) -> str:

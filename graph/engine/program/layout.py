@@ -127,6 +127,8 @@ def _member(part: Part, name: str, value: Any, offset: int, names: frozenset[str
         return Member("parts", offset, layout.words * len(value), shape=(len(value),), layout=layout)
     if isinstance(value, list) and role_of(part, name) == "param" and all(type(item) is float for item in value):
         value = np.array(value)
+    if isinstance(value, np.matrix):  # Its * is not an array's.
+        return None
     if isinstance(value, np.ndarray) and value.dtype.name in _NUMBERS.values() and value.ndim:
         if role_of(part, name) == "table":
             return Member("table", offset, 1 + value.ndim, value.dtype.name, (0,) * value.ndim)

@@ -23,17 +23,35 @@ def twice(v, by=2.0):
 def both(a):
     return a + 1, a - 1
 
+def limited(v):
+    if v[0] > 1:
+        return v / v[0]
+    return v
+
 def factorial(n):
     return n * factorial(n - 1) if n else 1
 
 class Mine(Block):
     x: Vector = state([1.0, -2.0, 0.5])
     n: int = state(0)
+    gains: list[float] = param([1.0, 2.0, 3.0])
 
     def setup(self):
         self.A = np.array([[0.5, 0.1, 0.0], [-0.2, 0.3, 0.1], [0.0, 0.4, -0.6]])
         self.B = np.array([[1.0, 2.0], [0.0, -1.0], [0.5, 0.25]])
-        self.P, self.r = np.eye(3), 0.0
+        self.P, self.r, self.M = np.eye(3), 0.0, self.A.copy().view(np.matrix)
+        self.swapped = self.shift
+
+    def swapped(self):
+        return 0.0
+
+    def count(self):
+        self.n += 1
+        return self.n
+
+    def shift(self):
+        self.x = self.x + 1
+        return 1.0
 
     @output
     def y(self) -> Annotated[Vector, 3]:
@@ -94,6 +112,17 @@ LINES = [
     "self.P = np.linalg.inv(self.A + self.P)",
     "new = self.x + u\nself.x = new\nnew[0] = 5",
     "self.x = self.A[0]\nself.x[1] += u",
+    "t = u, 1.0\nfor i in range(3):\n    t = t[0] + t[1], t[1] - t[0]\nself.r = t[0] + 2 * t[1:][0]",
+    "a, b, c = 1.0, u, 3.0\n(a, b), c = (c, a), b\na, b = d, e = b, a\nself.r = a + 2 * b + 4 * c + 8 * d + 16 * e",
+    "self.x, old = self.x + u, self.x\nself.r = old[0]",
+    "for row in self.A:\n    if row[0] > 0.1:\n        best = row\nself.r = best[0] * u",
+    "while True:\n    self.n += 1\n    if self.n % 3 == 0:\n        found = self.n * u\n        break\nself.r = found",
+    "self.r = self.A[self.n % 3, self.count() % 3] + self.x[self.n - 1 : self.count()].sum()",
+    "self.r = ((self.x > 0) + (self.x > u)).sum() + np.where(np.eye(3), 1, u).sum() + (1.0, 2.0)[u > 0]",
+    "self.r = np.interp(0, [0, 0, 1], self.x) + math.isnan(np.clip(u, float('nan'), 1))\nnew = +self.x\nnew[0] = u",
+    "self.r = 3600 * 1000 * (1000 if u > 0 else 1) + (np.asarray(self.gains) * 2 + self.gains * self.x).sum()",
+    "for i in range(3):\n    z = np.tanh(self.x + i * u)\n    tail = z[1:]\n    self.r += tail[0]\nself.r += z[0]",
+    "self.x[:] = limited(self.x + u)\nnew = limited(self.x)\nself.x = new + 0.5",
 ]
 
 
@@ -146,12 +175,30 @@ def test_an_index_out_of_bounds_stops_the_run(lines, with_update):
         ("old = self.x\nself.x = old + u\nself.r = old[0]", "Take a .copy()"),
         ("self.r = u\nself.P = self.A", "self.P[:] = new"),
         ("self.r = u\nself.r = len(str(u))", "str"),
+        ("first = None\nfor v in self.x:\n    if v < u:\n        first = v\n        break", "Start it as a number"),
+        ("t = [u, 1.0]\nself.r = sum(t[1:] + t[:1])", "arithmetic on a list"),
+        ("t = [u, 1.0]\nself.r = sum(2 * t)", "arithmetic on a list"),
+        ("for i in range(3):\n    v = self.x * i; best = v\nself.r = best[0]", "Take a .copy()"),
+        ("self.r = u\nself.r = sum(self.gains[1:] + [u])", "arithmetic on a list"),
+        ("v = self.x\nfor i in range(2):\n    v[0] = u\n    v = WEIGHTS", "a constant"),
+        ("self.r = u\nself.r = self.swapped()", "self.swapped is a method"),
+        ("v = limited(self.x)\nv[1] = u", "a function's result"),
+        ("v = limited(self.x); self.x[1] = u\nself.r = v[1]", "Take a .copy()"),
+        ("self.r = u\nself.r = self.x @ (self.x * self.shift())", "Take a .copy()"),
+        ("for v in self.x:\n    self.x = self.x + v", "Take a .copy()"),
+        ("self.r = u\nself.r = (self.M * self.M)[0, 0]", "a matrix"),
+        ("self.r = u\nself.r = np.round(u, 2)", "arguments"),
     ],
 )
 def test_what_has_no_form_in_c_is_named_with_its_line(lines, words, with_update):
     with pytest.raises(InputError, match=rf"(?s)mine cannot be translated to C.*mine\.py:{FIRST_LINE + 1}\)") as caught:
         with_update(lines).run(engine="c")
     assert words in str(caught.value)
+
+
+def test_an_int_divided_by_zero_stops_the_run(with_update):
+    with pytest.raises(RunError, match=r"(?s)mine.*t = 1 s.*by zero"):
+        with_update("self.r = 7 // (2 - self.n)\nself.n += 1").run(engine="c")
 
 
 def test_recursion_is_refused(with_update):
