@@ -36,8 +36,6 @@ from .values import (
 )
 
 _JUMPS = ast.Break | ast.Continue | ast.Return | ast.Raise
-_OUTSIDE = ("member", "argument")
-"""The origins of the arrays that a function's caller can see."""
 
 Variables = dict[str, Value | None]
 
@@ -54,6 +52,12 @@ class Findings:
 def _names(trees: Sequence[ast.AST], context: type) -> list[str]:
     nodes = (node for tree in trees for node in ast.walk(tree))
     return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, context)]
+
+
+def _seen_outside(value: Array) -> frozenset[Origin]:
+    """The arrays of the function's caller that this one may be."""
+    originals = (origin[1] if origin[0] == "copy" else origin for origin in value.origins)
+    return frozenset(origin for origin in originals if origin[0] in ("member", "argument"))
 
 
 def _outliving(tree: Definition) -> list[str]:
@@ -319,7 +323,7 @@ class Statements(Expressions):
         if is_remade and is_named and (not is_only or value.code in self.changing):
             raise Untranslatable(f"{name} is another name for an array that a loop makes afresh", "Take a .copy().")
         if is_remade and not is_only:
-            shared = {origin for origin in value.origins if origin[0] == "copy" and origin[1][0] in _OUTSIDE}
+            shared = {("copy", origin) for origin in _seen_outside(value)}
             value = arrays.copied(self, value)
             value = replace(value, origins=value.origins | shared, is_read_only=bool(shared))
         variable = self.slot(name, form_of(value), is_only)
@@ -459,9 +463,7 @@ class Statements(Expressions):
                     self.as_result(n, f"{key} n{i}") if isinstance(n, Number) else n for i, n in enumerate(value.shape)
                 )
                 value = replace(value, shape=tuple(n if isinstance(n, int) else number(n) for n in shape))
-                originals = (origin[1] if origin[0] == "copy" else origin for origin in value.origins)
-                origins = frozenset(origin for origin in originals if origin[0] in _OUTSIDE)
-                self.returned[key] = origins | self.returned.get(key, origins)
+                self.returned[key] = _seen_outside(value) | self.returned.get(key, frozenset())
                 name = self.slot(key.replace("return", "result", 1), "out", True)
                 return Array(name, value.kind, value.shape, self.returned[key])
             case Group():

@@ -182,6 +182,7 @@ def test_an_index_out_of_bounds_stops_the_run(lines, with_update):
         ("self.r = u\nself.r = sum(self.gains[1:] + [u])", "arithmetic on a list"),
         ("v = self.x\nfor i in range(2):\n    v[0] = u\n    v = WEIGHTS", "a constant"),
         ("self.r = u\nself.r = self.swapped()", "self.swapped is a method"),
+        ("for i in range(2):\n    v = self.x; v = self.x if u > 0 else -self.x; v[0] = u", "a .copy()"),
         ("v = limited(self.x)\nv[1] = u", "a function's result"),
         ("v = limited(self.x); self.x[1] = u\nself.r = v[1]", "Take a .copy()"),
         ("self.r = u\nself.r = self.x @ (self.x * self.shift())", "Take a .copy()"),
