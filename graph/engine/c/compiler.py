@@ -24,6 +24,8 @@ from ..program.layout import CannotCompile, Layout
 EXACT = ("-std=c99", "-ffp-contract=off", "-fwrapv", "-fno-strict-aliasing")
 """No fused multiply-add, so that C rounds as Python does. For aliasing, see `Structs.overlapping`."""
 QUICK = ("-O2", "-ftree-vectorize", "-fno-tree-slp-vectorize", "-fpeel-loops", "-fno-trapping-math", "-fno-math-errno")
+TUNINGS = (("-march=native", "-fno-ipa-ra"), ("-march=native",), ())
+"""The first that the compiler takes. With ipa-ra, GCC leaves its wide registers dirty, and `asinh` then crawls."""
 LIBRARY_ENDING = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 
 _ENTRY = """
@@ -65,7 +67,7 @@ def _working_compiler(chosen: str, path: str) -> tuple[str, ...] | None:
     for words in [shlex.split(chosen, posix=os.name != "nt")] if chosen.strip() else [["cc"], ["gcc"], ["clang"]]:
         if not (found := shutil.which(words[0], path=path)):
             continue
-        for tuning in (["-march=native"], []):
+        for tuning in TUNINGS:
             command = (found, *words[1:], *tuning)
             name = f"compiler_{digest(command, _identity(command))}"
             if cache.read(name) or _builds(command):
