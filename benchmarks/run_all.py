@@ -46,20 +46,20 @@ def section(name: str) -> str:
     print(f"{name}...", file=sys.stderr, flush=True)
     table = subprocess.run([sys.executable, script], stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout
     print(table)
-    return f"## {title.rstrip('.')}\n\n{method}\n\n{table.strip()}\n\nFrom `benchmarks/{name}.py`.\n"
+    return f"## {title.rstrip('.')}\n\n{method}\n\n{table.strip()}\n\nFrom `benchmarks/{name}.py`, on {processor()}.\n"
 
 
 def main(names: list[str]) -> None:
     sections = {}
     if names:
-        earlier = re.findall(r"(?ms)(^## .*?^From `benchmarks/(\w+)\.py`\.\n)", PAGE.read_text(encoding="utf-8"))
+        earlier = re.findall(r"(?ms)(^## .*?^From `benchmarks/(\w+)\.py`[^\n]*\n)", PAGE.read_text(encoding="utf-8"))
         sections = {name: text for text, name in earlier}
     sections |= {name: section(name) for name in names or BENCHMARKS}
     head = (
         "# Performance\n\n"
         "`python benchmarks/run_all.py` writes this page, with the `bench` extra installed. Each ratio is to a peer\n"
         "in the same run. On a shared machine such as this one, ratios move by up to a third from run to run.\n\n"
-        f"Measured on {os.cpu_count()} logical cores ({processor()}), under {platform.system()}, with Python "
+        f"Measured on {os.cpu_count()} logical cores, under {platform.system()}, with Python "
         f"{platform.python_version()}, NumPy {version('numpy')} and numba {version('numba')}.\n"
     )
     PAGE.write_text("\n".join([head, *(sections[name] for name in BENCHMARKS if name in sections)]), encoding="utf-8")

@@ -14,6 +14,7 @@ import pytest
 from battflow.app.live.server import LiveServer
 from battflow.app.live.session import Session
 from battflow.graph import InputError
+from battflow.graph.engine.c import compiler as c_compiler
 from battflow.graph.engine.numba import compiler
 from battflow.graph.files.spec import find_diagram
 
@@ -278,15 +279,15 @@ def curves(page, kind="curve"):
 
 def test_a_lessons_slider_updates_its_plot_without_recompiling(visit):
     page, client = visit(find_diagram("windup"), engine="auto")
-    before, compilations = curves(page), compiler.compilations
+    before, compilations = curves(page), (compiler.compilations, c_compiler.compilations)
     page.locator("input[type=range]").first.click()
     page.wait_for_selector("#plots .ghost", state="attached")
     assert curves(page) != before and len(curves(page, "ghost")) == len(before)
     page.locator("#drawing polygon[data-signal]").first.click()
     page.wait_for_selector("#plots button")
     client.until()
-    assert "compiled engine" in page.inner_text("#status")
-    assert compiler.compilations == compilations
+    assert f"the {'c' if c_compiler.find_compiler() else 'compiled'} engine" in page.inner_text("#status")
+    assert (compiler.compilations, c_compiler.compilations) == compilations
 
 
 def test_clicks_plot_a_wire_explain_a_block_and_open_a_subsystem(visit):
