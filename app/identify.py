@@ -15,13 +15,23 @@ from . import log_options as flags
 
 def identify(
     context: Context,
-    logs: Annotated[list[Path], Argument(metavar="LOG...", help="Logs under load: drive cycles, pulses, charges.")],
-    ocv: Annotated[list[Path], Option(metavar="SLOW", help="The slow test. Repeat it if that is in two files.")],
     out: Annotated[Path, Option(metavar="CELL.yaml", help="The cell file. The plot goes beside it, as a PNG.")],
+    logs: Annotated[
+        list[Path] | None, Argument(metavar="LOG...", help="Logs under load: drive cycles, pulses, charges.")
+    ] = None,
+    ocv: Annotated[
+        list[Path] | None,
+        Option(metavar="SLOW", help="The slow test, or a table of SOC and voltage. Repeat it for a test in two files."),
+    ] = None,
+    capacity: Annotated[str | None, Option(metavar="AH", help="Such as 2.9Ah, where there is no slow test.")] = None,
+    temperature: Annotated[
+        list[str] | None,
+        Option(metavar="T", help="Such as 25degC, or auto for the log's own. Once for all logs, or once for each."),
+    ] = None,
     soc0: Annotated[
         list[str] | None, Option(metavar="SOC", help="Where the logs start, or auto. Once for all, or once for each.")
     ] = None,
-    pairs: Annotated[int | None, Option(help="The number of RC pairs. By default the fit chooses from 1 to 3.")] = None,
+    pairs: Annotated[int | None, Option(help="The number of RC pairs. By default the fit chooses from 1 to 4.")] = None,
     hysteresis: Annotated[bool | None, Option(help="By default it is kept where it helps.")] = None,
     dt: Annotated[str, Option(metavar="STEP", help="The step at which the logs are replayed.")] = "1 s",
     columns: flags.Columns = None,
@@ -34,12 +44,13 @@ def identify(
     header: flags.Header = None,
     dates: flags.Dates = None,
 ) -> None:
-    """Fit a Circuit cell to a slow test and logs under load."""
+    """Fit a Circuit cell to logs under load, and to a slow test if there is one."""
     from ..blocks.cells.identify import identify_cell
 
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise InputError("a cell file's name ends in .yaml.", "Write --out cell.yaml.", Place(out))
     picture = out.with_suffix(".png")
+    ocv, logs = ocv or [], logs or []
     for file in (*ocv, *logs):
         flags.check_target(out, file)
         flags.check_target(picture, file)
@@ -47,8 +58,12 @@ def identify(
         starts = [None if text == "auto" else read_number(text, ONE) for text in soc0 or ["auto"]]
     with located(Place(label="--dt")):
         step = read_number(dt, parse_unit("s"))
-    options = flags.reader_options(context)
-    cell = identify_cell(ocv, logs, soc0=starts, pairs=pairs, hysteresis=hysteresis, dt=step, **options)
+    with located(Place(label="--capacity")):
+        charge = None if capacity is None else read_number(capacity, parse_unit("Ah"))
+    with located(Place(label="--temperature")):
+        kelvins = [None if text == "auto" else read_number(text, parse_unit("K")) for text in temperature or ["auto"]]
+    options = flags.reader_options(context) | {"capacity": charge, "soc0": starts, "temperature": kelvins}
+    cell = identify_cell(ocv, logs, pairs=pairs, hysteresis=hysteresis, dt=step, **options)
     for warning in cell.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     print(*cell.decisions, *cell.scores(), sep="\n")

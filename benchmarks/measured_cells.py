@@ -64,7 +64,7 @@ def read_profiles(folder: Path, baselines: dict) -> list[Profile]:
 def voltage_errors(cell: Path, profile: Profile) -> str:
     """Of a Circuit that knows only the cell file, and that the log starts full."""
     diagram = Diagram(dt=1).add("log", "Log", file=profile.file).add("cell", "Circuit", cell=cell)
-    result = diagram.wire("log.current -> cell.current").record("cell.voltage", "log.voltage").run(engine="python")
+    result = diagram.wire("log.current -> cell.current").record("cell.voltage", "log.voltage").run()
     error = 1e3 * (result["cell.voltage"] - result["log.voltage"])
     return f"{rms(error[profile.logged & (profile.soc >= 0.15)]):.1f} ({rms(error[profile.logged]):.1f})"
 
@@ -73,7 +73,7 @@ def track(cell: Path, profile: Profile, kind: str, soc: float, guess: float) -> 
     """In points: the RMS error, the share of rows within the band, and the band's median half width."""
     cut = int(np.argmax(profile.soc <= soc)) if soc < 1 else 0
     settings = {"log": profile.file, "cell": cell, "soc_guess": guess, "measured.start": cut, "filter.type": kind}
-    result = load("soc_from_log").run(settings, engine="compiled")
+    result = load("soc_from_log").run(settings)
     error, band = (result["filter.soc"] - profile.soc[cut:])[SETTLED:], 2 * result["filter.soc_std"][SETTLED:]
     return 100 * rms(error), 100 * float(np.mean(np.abs(error) <= band)), 100 * float(np.median(band))
 
@@ -85,7 +85,7 @@ def health(cell: Path, profile: Profile) -> list[str]:
         settings = {"log": profile.file, "cell": cell, "filter.model.capacity": capacity * profile.capacity}
         settings["filter.model.r0_scale"] = resistance
         diagram = load("health_from_log")
-        result = diagram.run(settings, engine="compiled", record=["filter.r0_scale", "filter.excess"])
+        result = diagram.run(settings, record=["filter.r0_scale", "filter.excess"])
         scale = np.median(result["filter.r0_scale"] * (1 + result["filter.excess"]))
         ends = 100 * result["filter.capacity"][-1] / profile.capacity
         found += [
@@ -138,7 +138,7 @@ def main() -> None:
         for cell, profile in pairs:
             for label, start in STARTS.items():
                 ekf, ukf = (track(cell, profile, kind, *start) for kind in FILTERS)
-                baseline = profile.baseline["ekf_rms_pct"]["1RC"][label]
+                baseline = min(profile.baseline["ekf_rms_pct"][model][label] for model in ("1RC", "1RC+h"))
                 figures = [f"{baseline:.2f}", f"{ekf[0]:.2f}", f"{ukf[0]:.2f}", f"±{ekf[2]:.1f}"]
                 rows.append([f"{profile.cell} {profile.name}", label, *figures, f"{ekf[1]:.0f} / {ukf[1]:.0f}"])
         header = ["Log", "Start", "Baseline", "EKF", "UKF", "EKF band", "% in band, EKF / UKF"]

@@ -7,6 +7,7 @@ from .cells.electrochemical.spm import SPM, ReducedSPM
 from .cells.electrochemical.spme import SPMe
 from .cells.pack.block import Pack
 from .cells.thermal import Thermal
+from .cells.watching import CellLog, Watchdog
 from .delays import Average, Delay
 from .estimators.adaptive.arx import ARX, FitRatio, Predictor, Regressor
 from .estimators.adaptive.diffusion import BacksteppingObserver, Diffusion, Probe
@@ -36,12 +37,12 @@ from .pid import PID
 from .sources import PRBS, Chirp, Clock, Constant, Pulse, Ramp, Sine, Step, Table
 
 GROUPS = {
-    "Sources": [Constant, Step, Ramp, Sine, Chirp, Pulse, PRBS, Table, Clock, Log],
+    "Sources": [Constant, Step, Ramp, Sine, Chirp, Pulse, PRBS, Table, Clock, Log, CellLog],
     "Noise": [Noise, Sensor],
     "Math": [Gain, Sum, Product, Formula, Lookup, Min, Max, Reduce, Mux, Select, RelativeError],
     "Linear": [Delay, Average, Integrator, Derivative, StateSpace, TransferFunction, PID],
     "Nonlinear and logic": [Saturation, RateLimit, DeadZone, Relay, Switch, Compare, Stop, Constraint],
-    "Cells": [Circuit, DFN, SPMe, SPM, ReducedSPM, Thermal, Pack, SideReaction, SolventDiffusion, FilmGrowth],
+    "Cells": [Circuit, DFN, SPMe, SPM, ReducedSPM, Thermal, Pack, SideReaction, SolventDiffusion, FilmGrowth, Watchdog],
     "Loads": [Cycler, DriveCycle, CRate],
     "Estimators": [CoulombCounter, KalmanFilter, EKF, UKF, ParticleFilter, RCSI, TwoStepFilter, Jacobian, StateOfPower],
     "Least squares": [ARX, Regressor, LeastSquares, RLS, NonlinearLeastSquares, Predictor, FitRatio],

@@ -27,6 +27,18 @@ def check_table(points: Vector, values: Vector, name: str, repeats: bool = False
         )
 
 
+def bisect(points: Vector, x: float) -> int:
+    """As `segment`, without its first guess, for which a small processor needs 2 kB of library code."""
+    low, high = 0, len(points) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        if x < points[middle]:
+            high = middle
+        else:
+            low = middle
+    return low
+
+
 def segment(points: Vector, x: float) -> int:
     """The i for which points[i] <= x < points[i + 1], or the nearest one."""
     last = len(points) - 1

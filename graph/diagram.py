@@ -6,10 +6,11 @@ from typing import Any, Self
 
 from . import studies
 from .adapters import adapted, adapted_at, adapted_settings, check_can_be_saved
+from .block.base import Block
 from .disk import replacing, write_text
 from .engine import simulation
 from .engine.simulation import Engine, Progress
-from .errors import InputError, Interrupted, RunError
+from .errors import InputError, Interrupted, RunError, warn
 from .export import export
 from .files.bases import with_base
 from .files.data import Entries, place_of
@@ -27,6 +28,13 @@ class Simulation(simulation.Simulation):
     def result(self, stopped: str = "") -> Result:
         """The rows so far."""
         return Result(self.plan, self.recording.so_far(), self.engine, stopped)
+
+    def run(self, inputs: Mapping[str, Any] | None = None) -> None:
+        super().run(inputs)
+        for node in self.plan.root.nodes():
+            if type(node.block).remarks is not Block.remarks and len(node.copies) == 1:
+                for remark in node.copies[0].remarks({name: self[f"{node.path}.{name}"] for name in node.states()}):
+                    warn(remark)
 
 
 def load(source: str | Path, trust: bool = False) -> "Diagram":

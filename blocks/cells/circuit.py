@@ -13,10 +13,13 @@ from ...graph import (
     Block,
     Fraction,
     InputError,
+    Kelvins,
     Ohms,
     OutOfRange,
+    Seconds,
     Vector,
     Volts,
+    Watts,
     output,
     param,
     state,
@@ -25,14 +28,15 @@ from ...graph.block.matrices import clip
 from ...graph.block.settings import split_number
 from .curves import Curve, VoltageCurve
 from .files import open_cell, read_cell, tell_of_doubts
+from .surface import COLDEST, HOTTEST, Surface, check_kelvins
+from .tuning import MISCOUNT, SLOW_TIME, plain_tuning, wary_tuning, widen_slow_error
+from .values import THERMAL_KEYS
 
 CELL = "a cell file, or a bundled cell's name; its values are the defaults of the other parameters"
 
 
-SLOW_TIME = 2000.0
-"""For how many seconds a model's lasting errors last."""
-FAST_TIME = 100.0
-"""And the rest of its error. A filter must not count the rows within this time as separate evidence."""
+ROOM = 298.15  # K
+GAS_CONSTANT = 8.314462618  # J/(mol K)
 
 
 class Rated(Block):
@@ -84,7 +88,7 @@ class CoulombCounter(Rated):
 class Circuit(CoulombCounter):
     """An equivalent circuit: a voltage source, a series resistance, RC pairs and hysteresis.
 
-    voltage = ocv(soc) - r0 current - v1 - v2 - ... + hysteresis h
+    voltage = ocv(soc) - r0 current - v1 - v2 - ... + hysteresis h,   heat = current (ocv - voltage - T entropic)
     v1' = (r1 current - v1) / tau1,   h' = -hysteresis_rate |soc'| (h + sign(current))
 
     Each step is exact for a held current. Resistances, time constants and hysteresis are numbers, or
@@ -92,16 +96,21 @@ class Circuit(CoulombCounter):
     The hysteresis model is the one-state model of Plett (2004). With the linear law, h' = hysteresis_rate soc'
     between -1 and 1, so that a brief charge in a discharge leaves no trace.
 
+    A resistance's table may have a row for each temperature. Beyond `temperature_range`, every loss follows
+    Arrhenius's law. For a cell that is not linear in current, r1 current gains  kinetic1 asinh(current /
+    kinetic_current),  as in Butler-Volmer kinetics, and the voltage loses  sag load^4  under a sustained discharge.
+
     With `uncertain`, the voltage gains  slow_error offset - excess (r0 current + v1 + ...),  where `offset` and
     `excess` are states that fade. A filter then takes a lasting error of the model for what it is, not for SOC.
+    With `uncertain_charge`, the state `miscount` does the same for errors in the charge that is counted.
     """
 
     ocv: Annotated[VoltageCurve, "V"] = param(about="a table, or a formula in soc")
-    r0: Annotated[Curve, "ohm"] = param(0.0, at_least=0)
-    r: list[Annotated[Curve, "ohm"]] = param(about="the resistance of each RC pair", at_least=0, numbered=True)
+    r0: Annotated[Surface, "ohm"] = param(0.0, at_least=0)
+    r: list[Annotated[Surface, "ohm"]] = param(about="the resistance of each RC pair", at_least=0, numbered=True)
     tau: list[Annotated[Curve, "s"]] = param(about="the time constant of each pair", above=0, numbered=True)
     c: list[Annotated[Curve, "F"]] = param(about="or else the capacitance of each", above=0, numbered=True)
-    hysteresis: Annotated[Curve, "V"] = param(0.0, "half the gap between charge and discharge", at_least=0)
+    hysteresis: Annotated[Surface, "V"] = param(0.0, "half the gap between charge and discharge", at_least=0)
     hysteresis_rate: Fraction = param(0.0, "h moves 63 % of its way in 1 / rate of the capacity", at_least=0, live=True)
     hysteresis_law: Literal["exponential", "linear"] = param("exponential")
     h0: Annotated[Curve, "1"] = param(
@@ -111,36 +120,92 @@ class Circuit(CoulombCounter):
         at_most=1,
         live=False,
     )
+    temperature: Kelvins = param(ROOM, "a Thermal can drive it; 0 stands for unknown", at_least=0, live=True)
+    temperature_range: Annotated[Vector, "K"] | None = param(
+        None, "the lowest and highest at which the values were measured; if left out, they hold at 25 °C", live=False
+    )
+    activation_energy: Annotated[float, "J/mol"] = param(0.0, "of the losses", at_least=0, at_most=2e5, live=False)
+    ocv_shift: Annotated[Surface, "V"] = param(
+        0.0, "added to the voltage, as a table in SOC and temperature", live=False
+    )
+    entropic: Annotated[Curve, "V/K"] = param(0.0, "d ocv / d temperature, for the heat alone", live=False)
+    kinetic0: Annotated[Surface, "V"] = param(
+        0.0, "the part of the series loss that is not linear", at_least=0, live=False
+    )
+    kinetic: list[Annotated[Surface, "V"]] = param(about="and that of each pair", at_least=0, numbered=True)
+    kinetic_current: Amperes = param(1.0, "the current above which those grow more slowly", above=0, live=False)
+    sag: Annotated[Surface, "V"] = param(
+        0.0, "the further loss under a sustained discharge at 1C", at_least=0, live=False
+    )
+    sag_time: Seconds = param(40.0, "the time over which that load is averaged", above=0, live=False)
+    knee_soc: Fraction = param(
+        0.0, "below this, a charging current meets this SOC's losses", at_least=0, at_most=1, live=False
+    )
+    lowest_voltage: Volts = param(-math.inf, "only the series loss takes the voltage below this", live=False)
+    current_range: Annotated[Vector, "A"] | None = param(
+        None, "the strongest charge and discharge at which the values were measured", live=False
+    )
     voltage_error: Volts = param("10 mV", "the model's RMS error, which a filter takes as its default", above=0)
-    slow_error: Annotated[Curve, "V"] = param(0.0, "the part of it that lasts; 0 stands for half of it", at_least=0)
+    slow_error: Annotated[Surface, "V"] = param(0.0, "the part of it that lasts; 0 stands for half of it", at_least=0)
     uncertain: bool = param(False, "for a filter's model: add two states that stand for the model's own error")
+    uncertain_charge: bool = param(False, "and add one for the next three errors, each of which may go either way")
+    current_bias: Amperes | None = param(None, "of the current sensor; if left out, C/50", at_least=0, live=False)
+    current_gain: Fraction = param(0.02, "the error of that sensor's gain", at_least=0, at_most=1, live=False)
+    capacity_error: Fraction = param(0.05, "how far off the capacity may be", at_least=0, at_most=1, live=False)
     v: Annotated[Vector, "V"] = state(numbered=True)
     h: Annotated[Vector, "1"] = state()
+    load: Annotated[Vector, "1"] = state(about="the C-rate of discharge, averaged over sag_time")
     offset: Annotated[Vector, "1"] = state(about="the lasting error of the voltage, in units of slow_error")
     excess: Annotated[Vector, "1"] = state(about="the share by which the voltage losses exceed the model's")
+    miscount: Annotated[Vector, "1"] = state(about="the charge that goes uncounted, in units of what may")
 
     @classmethod
     def defaults(cls, settings: Mapping[str, Any]) -> Mapping[str, Any]:
         values = open_cell(settings.get("cell"), "circuit").under(settings)
+        for name in values.keys() & THERMAL_KEYS:
+            del values[name]
         for stem, last in map(split_number, [*values, *settings]):
             for pair in range(1, last if stem in ("tau", "c") else 0):  # Each pair has one of the two.
                 values.setdefault(f"{stem}{pair}", None)
         return values
 
+    @classmethod
+    def variant(cls, settings: Mapping[str, Any]) -> type[Block]:
+        is_rich = any(name.startswith(("ocv_shift", "kinetic", "sag")) for name in settings)
+        return RichCircuit if is_rich and cls is Circuit else cls
+
     def setup(self) -> None:
         super().setup()
         self.check_pairs()
+        self.check_ranges()
         tell_of_doubts(self.cell, _doubts(self))
-        has_gap = bool(self.hysteresis.constant or self.hysteresis.values.any())
-        if has_gap and not self.hysteresis_rate:
+        if not self.hysteresis.is_zero() and not self.hysteresis_rate:
             raise InputError("it has a hysteresis but no hysteresis_rate.", "Add one; 10 to 100 is usual.")
         self.v, self.last_tau, self.decay = np.zeros((3, len(self.r)))
         self.h = np.full(1 if self.hysteresis_rate else 0, self.h0.at(self.soc0))
         self.is_linear = self.hysteresis_law == "linear"
+        self.coldest, self.warmest = (ROOM, ROOM) if self.temperature_range is None else self.temperature_range.tolist()
+        self.load, self.load_share = np.zeros(int(not self.sag.is_zero())), -math.expm1(-self.dt / self.sag_time)
+        self.last_temperature, self.last_coldness = 0.0, 1.0
+        self.set_up_errors()
+
+    def set_up_errors(self) -> None:
         self.offset, self.excess = np.zeros(int(self.uncertain)), np.zeros(int(self.uncertain))
         self.fading = math.exp(-self.dt / SLOW_TIME)
-        if self.uncertain and not (self.slow_error.constant or self.slow_error.values.any()):
-            self.slow_error.constant = self.voltage_error / 2
+        self.miscount, self.count_error = (
+            np.zeros(int(self.uncertain_charge)),
+            math.hypot(self.current_gain, self.capacity_error),
+        )
+        bias = self.capacity / 50 if self.current_bias is None else self.current_bias
+        self.drawn_by_bias = self.drawn(bias)
+        if self.uncertain:
+            widen_slow_error(self, bias if self.uncertain_charge else 0.0)
+
+    def check_ranges(self) -> None:
+        for name in ("temperature_range", "current_range"):
+            if (ends := getattr(self, name)) is not None and not (len(ends) == 2 and ends[0] <= ends[1]):
+                raise InputError(f"its {name} is not a range.", "Write [lowest, highest].")
+        check_kelvins(np.r_[self.kelvins(), () if self.temperature_range is None else self.temperature_range])
 
     def check_pairs(self) -> None:
         lists = {"r": self.r, "tau": self.tau, "c": self.c}
@@ -150,6 +215,8 @@ class Circuit(CoulombCounter):
                 names = " and ".join(f"{stem}{pair + 1}" for stem in given) or "no values"
                 mend = "Give each pair its r and its tau (r1, tau1), or its r and its c (r2, c2)."
                 raise InputError(f"its RC pair {pair + 1} has {names}.", mend)
+        if len(self.kinetic) > len(self.r):
+            raise InputError(f"it has a kinetic{len(self.kinetic)}, and no such RC pair.", "Add its r and its tau.")
 
     def looped(self, inputs: frozenset[str]) -> None:
         if "current" not in inputs:
@@ -157,46 +224,28 @@ class Circuit(CoulombCounter):
         # How far one step at 1 A moves the voltage. If that exceeds r0, the next current overcorrects this one.
         soc = clip(self.soc0, 0.01, 0.99)
         moved = (self.ocv.at(soc + 0.01) - self.ocv.at(soc - 0.01)) / 0.02 * self.drawn(1.0)
-        for pair, resistance in enumerate(self.r):
-            moved -= resistance.at(soc) * math.expm1(-self.dt / max(self.time_constant(pair, soc), 1e-300))
-        if moved > self.r0.at(soc) > 0:
+        for pair in range(len(self.r)):
+            moved -= self.resistance(pair + 1, soc) * math.expm1(-self.dt / max(self.time_constant(pair, soc), 1e-300))
+        if moved > (series := self.resistance(0, soc)) > 0:
             logging.getLogger("battflow").warning(
                 f"A Circuit's current is solved from its voltage, but one step of {self.dt:g} s moves that voltage "
-                f"{moved / self.r0.at(soc):.2g} times as far as r0 does, so the current may ring or grow. "
+                f"{moved / series:.2g} times as far as r0 does, so the current may ring or grow. "
                 "Shorten dt, or move the fastest pair's resistance into r0."
             )
 
+    def resistance(self, number: int, soc: float) -> float:
+        """That of r0, r1, ... to a small current, with its kinetic part."""
+        kinetics, kelvins = [self.kinetic0, *self.kinetic], self.kelvins()
+        bent = kinetics[number].at(soc, kelvins) / self.kinetic_current if number < len(kinetics) else 0.0
+        return self.coldness() * ([self.r0, *self.r][number].at(soc, kelvins) + bent)
+
     def time_constant(self, pair: int, soc: float) -> float:
         if pair < len(self.c) and self.c[pair].is_given():
-            return self.r[pair].at(soc) * self.c[pair].at(soc)
+            return self.coldness() * self.r[pair].at(soc, self.kelvins()) * self.c[pair].at(soc)
         return self.tau[pair].at(soc)
 
     def tuning(self) -> Mapping[str, Mapping[str, float]]:
-        if self.uncertain:
-            return self.wary_tuning()
-        return {
-            "soc": {"std": 0.2, "drift": 1e-5, "lower": 0.0, "upper": 1.0},
-            "h": {"std": 0.3, "drift": 1e-3, "lower": -1.0, "upper": 1.0},
-            **{f"v{pair + 1}": {"std": 0.01, "drift": 1e-4} for pair in range(len(self.r))},
-            "voltage": {"std": self.voltage_error},
-        }
-
-    def wary_tuning(self) -> Mapping[str, Mapping[str, float]]:
-        """For a real cell, whose log may start anywhere, and which the model fits only so well."""
-        renewal = math.sqrt(2 / SLOW_TIME)  # The drift that keeps a fading state at a deviation of 1.
-        # Unless h0 is stated, lean to the discharge branch, where a cell in use spends most of its time.
-        h0 = self.h0.constant or -0.5
-        return {
-            "soc": {"std": 0.25, "drift": 5e-5, "lower": 0.0, "upper": 1.0},
-            "h": {"start": h0, "std": 0.7, "drift": 1e-3, "lower": -1.0, "upper": 1.0},
-            **{  # A pair may start with what a current of C/2 leaves in it.
-                f"v{pair}": {"std": resistance.at(0.5) * self.capacity / 2, "drift": self.voltage_error / 100}
-                for pair, resistance in enumerate(self.r, 1)
-            },
-            "offset": {"std": 2.0, "drift": 2.0 * renewal},  # A new log is fitted less well than the old ones.
-            "excess": {"std": 0.1, "drift": 0.1 * renewal},
-            "voltage": {"std": self.voltage_error * math.sqrt(max(FAST_TIME / self.dt, 1))},
-        }
+        return (wary_tuning(self) if self.uncertain else plain_tuning(self)) | {"miscount": MISCOUNT}
 
     def check(self) -> None:
         # A little room, since a real cell's capacity is known only to a few percent.
@@ -205,33 +254,69 @@ class Circuit(CoulombCounter):
         if self.soc > 1.05:
             raise OutOfRange("the cell is past full. Start from a lower soc0; positive current is discharge.")
 
+    def coldness(self) -> float:
+        """Arrhenius's factor on the losses, from the nearest temperature at which they were measured."""
+        if self.temperature != self.last_temperature:
+            self.last_temperature, kelvins = self.temperature, clip(self.temperature, COLDEST, HOTTEST)
+            beyond = 1 / kelvins - 1 / clip(kelvins, self.coldest, self.warmest) if self.temperature else 0.0
+            self.last_coldness = math.exp(self.activation_energy / GAS_CONSTANT * beyond)
+        return self.last_coldness
+
+    def kelvins(self) -> float:
+        return self.temperature if self.temperature > 0 else ROOM
+
+    def soc_for(self, current: float) -> float:
+        """Losses soar near empty because there is little left to draw, which does not hinder a charge."""
+        return max(self.soc, self.knee_soc) if current < 0 and self.knee_soc else self.soc
+
+    def series_drop(self, soc: float, current: float) -> float:
+        return self.r0.at(soc, self.kelvins()) * current
+
+    def pair_drop(self, pair: int, soc: float, current: float) -> float:
+        """The voltage that a pair is heading for."""
+        return self.r[pair].at(soc, self.kelvins()) * current
+
+    def further_drop(self) -> float:
+        return 0.0
+
     @output
     def open_circuit_voltage(self) -> Volts:
         return self.ocv.at(self.soc)
 
     @output
     def series_resistance(self) -> Ohms:
-        return self.r0.at(self.soc) * (1 + self.excess[0] if len(self.excess) else 1.0)
+        """With a kinetic part, it is that to a discharge at 1C."""
+        ohms = self.coldness() * self.series_drop(self.soc, self.capacity) / self.capacity
+        return ohms * (1 + self.excess[0] if len(self.excess) else 1.0)
 
     @output
     def voltage(self, current: Amperes) -> Volts:
-        loss = self.r0.at(self.soc) * current
+        kelvins = self.kelvins()
+        loss = series = self.coldness() * self.series_drop(self.soc_for(current), current)
         for pair in range(len(self.v)):
             loss += self.v[pair]
-        voltage = self.ocv.at(self.soc) - loss
+        voltage = self.ocv.at(self.soc) - loss - self.further_drop()
         if len(self.h):
-            voltage += self.hysteresis.at(self.soc) * self.h[0]
-        if len(self.offset):
-            voltage += self.slow_error.at(self.soc) * self.offset[0] - self.excess[0] * loss
-        return voltage
+            voltage += self.hysteresis.at(self.soc, kelvins) * self.h[0]
+        if len(self.offset):  # A filter gets no floor, on which it could not tell which way to go.
+            return voltage + (self.slow_error.at(self.soc, kelvins) * self.offset[0] - self.excess[0] * loss)
+        return max(voltage, self.lowest_voltage - series)
+
+    @output
+    def heat(self, current: Amperes) -> Watts:
+        """All that is lost against the open-circuit voltage, and the reversible heat (Bernardi, 1985)."""
+        return current * (self.ocv.at(self.soc) - self.voltage(current) - self.kelvins() * self.entropic.at(self.soc))
 
     def update(self, current: Amperes) -> None:
+        soc, coldness = self.soc_for(current), self.coldness()
         for pair in range(len(self.v)):
-            resistance = self.r[pair].at(self.soc)
             tau = self.time_constant(pair, self.soc)
             if tau != self.last_tau[pair]:  # A filter steps its model many times, nearly always with the same tau.
                 self.last_tau[pair], self.decay[pair] = tau, math.exp(-self.dt / tau) if tau > 0 else 0.0
-            self.v[pair] = self.decay[pair] * self.v[pair] + (1 - self.decay[pair]) * resistance * current
+            target = coldness * self.pair_drop(pair, soc, current)
+            self.v[pair] = self.decay[pair] * self.v[pair] + (1 - self.decay[pair]) * target
+        if len(self.load):
+            self.load[0] += self.load_share * (max(current, 0.0) / self.capacity - self.load[0])
         drawn = self.drawn(current)
         if len(self.h) and self.is_linear:
             self.h[0] = clip(self.h[0] - self.hysteresis_rate * drawn, -1.0, 1.0)
@@ -241,7 +326,35 @@ class Circuit(CoulombCounter):
         if len(self.offset):
             self.offset[0] *= self.fading
             self.excess[0] *= self.fading
+        if len(self.miscount):
+            # Not at the very top: a filter that holds the SOC at 1 would blame the count for any voltage above full.
+            drawn += (
+                clip(50 * (1 - self.soc), 0.0, 1.0)
+                * self.miscount[0]
+                * (self.drawn_by_bias + self.count_error * abs(drawn))
+            )
         self.soc -= drawn
+
+
+class RichCircuit(Circuit):
+    """A Circuit with an ocv_shift, kinetics or a sag. It is a class of its own so that the others export smaller."""
+
+    def bent(self, current: float) -> float:
+        return math.asinh(current / self.kinetic_current)
+
+    def series_drop(self, soc: float, current: float) -> float:
+        return self.r0.at(soc, self.kelvins()) * current + self.kinetic0.at(soc, self.kelvins()) * self.bent(current)
+
+    def pair_drop(self, pair: int, soc: float, current: float) -> float:
+        drop = self.r[pair].at(soc, self.kelvins()) * current
+        if pair < len(self.kinetic):
+            drop += self.kinetic[pair].at(soc, self.kelvins()) * self.bent(current)
+        return drop
+
+    def further_drop(self) -> float:
+        squared = self.load[0] * self.load[0] if len(self.load) else 0.0
+        sag = self.coldness() * self.sag.at(self.soc, self.kelvins()) * squared * squared
+        return sag - self.ocv_shift.at(self.soc, self.kelvins())
 
 
 def _doubts(cell: Circuit) -> Iterator[str]:

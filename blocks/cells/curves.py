@@ -23,7 +23,7 @@ from ...graph.block.settings import (
 from ...graph.block.units import ONE, Unit
 from ...graph.files.data import place_of
 from ..formula import read_formula, subclass_with
-from ..tables import check_table, on_segment, segment
+from ..tables import bisect, check_table, on_segment
 
 
 def read_column(value: Any, unit: Unit | None) -> Vector:
@@ -79,6 +79,9 @@ class Curve(Part, Setting):
         """False for one that only fills a gap in a numbered list, such as c1 beside tau1 and c2."""
         return not math.isnan(self.constant)
 
+    def is_zero(self) -> bool:
+        return not (self.constant or self.values.any())
+
     def knobs(self, unit: Unit | None) -> dict[str, tuple[Route, Unit | None]]:
         own: dict[str, tuple[Route, Unit | None]] = {} if len(self.points) else {"": (("constant",), unit)}
         return own | {"_scale": (("scale",), ONE)} if self.is_given() else {}
@@ -92,10 +95,13 @@ class Curve(Part, Setting):
         return self.scale * self.from_table(soc)
 
     def from_table(self, soc: float) -> float:
-        """The SOC moves slowly, so it is nearly always on the segment where it last was."""
+        return on_segment(self.points, self.values, self.locate(soc), soc)
+
+    def locate(self, soc: float) -> int:
+        """The nearest segment. The SOC moves slowly, so it is nearly always on the one where it last was."""
         if not self.points[self.near] <= soc < self.points[self.near + 1]:
-            self.near = segment(self.points, soc)
-        return on_segment(self.points, self.values, self.near, soc)
+            self.near = bisect(self.points, soc)
+        return self.near
 
 
 class VoltageCurve(Curve):

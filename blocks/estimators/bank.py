@@ -10,6 +10,7 @@ import numpy as np
 from ...graph import Block, InputError, Matrix, Vector, param, scratch, state
 from ...graph.block.matrices import cholesky, cholesky_solve, copy, copy_matrix, dot, fill
 from ...graph.block.settings import read_whole
+from .inflation import Inflation
 from .model_filter import ModelFilter
 
 NEGLIGIBLE = -25.0
@@ -33,20 +34,32 @@ def _blend(values: Matrix, covariances: np.ndarray, shares: Vector, mean: Vector
 
 
 class Splittable(ModelFilter):
-    """A filter that becomes a Bank of its own kind when it has `split`."""
+    """A filter that corrects in `solve`, and can `predict`. With `split` it becomes a Bank of its own kind."""
 
     split: dict[str, Any] | None = param(
         None, "such as {soc: 21}: share that state's first guess among so many filters, and weigh them by their fit"
     )
+    noise_scale: float = param(1.0, "multiplies each measurement's std, from the next step on", above=0, live=True)
 
     @classmethod
     def variant(cls, settings: Mapping[str, Any]) -> type[Block]:
         return _bank_of(cls) if settings.get("split") else cls
 
+    def setup(self) -> None:
+        super().setup()
+        self.inflation = Inflation(self.usual, self.dt)
+
+    def predict(self, u: Vector) -> None:
+        raise NotImplementedError
+
+    def update(self, u: Vector) -> None:
+        self.inflation.follow(self.surprise, self.covariance.S, self.sensor, self.noise_scale)
+        self.predict(u)
+
 
 @cache
 def _bank_of(kind: Any) -> type[Block]:
-    return type(f"{kind.__name__}Bank", (Bank, kind), {"correct": kind.solve, "predict": kind.update})
+    return type(f"{kind.__name__}Bank", (Bank, kind), {"correct": kind.solve})
 
 
 class Bank(Splittable):
@@ -56,7 +69,7 @@ class Bank(Splittable):
 
     One filter trusts the slope at its own estimate, so on a curve with plateaus it can grow sure of a wrong
     answer. Here each member covers so little of the curve that its slope holds, and the measurements decide
-    between them. `correct` and `predict` are the `solve` and `update` of one filter.
+    between them. `correct` is the `solve` of one filter.
     """
 
     priors: Matrix = state()
@@ -98,9 +111,6 @@ class Bank(Splittable):
     def correct(self, u: Vector, y: Vector) -> None:
         raise NotImplementedError
 
-    def predict(self, u: Vector) -> None:
-        raise NotImplementedError
-
     def solve(self, u: Vector, y: Vector) -> None:
         # The one filter's own fields are working space here, which each member takes in turn.
         covariance, shares, best = self.covariance, self.shares, -math.inf
@@ -136,6 +146,7 @@ class Bank(Splittable):
 
     def update(self, u: Vector) -> None:
         covariance, within = self.covariance, 0.0
+        self.inflation.follow(self.surprise, covariance.S, self.sensor, self.noise_scale)
         copy(self.shares, self.weights)
         for member in range(len(self.weights)):
             within += self.weights[member] * self.corrected[member, self.axis, self.axis]

@@ -17,6 +17,12 @@ def deviations(covariance: Matrix, out: Vector) -> Vector:
     return out
 
 
+def scale(matrix: Matrix, factor: float) -> None:
+    for i in range(matrix.shape[0]):
+        for j in range(matrix.shape[1]):
+            matrix[i, j] *= factor
+
+
 def covariance_matrix(given: Matrix, size: int, name: str) -> Matrix:
     """A full covariance from a number (times I), a list (the diagonal) or a matrix."""
     matrix = np.diag(np.resize(given[0], size)) if given.shape in ((1, 1), (1, size)) else given
@@ -46,7 +52,7 @@ class Covariance(Part):
         self.P, self.corrected = P0, P0
         self.K, self.S = np.zeros((n, m)), np.zeros((m, m))
         self.HP, self.KR, self.root = np.zeros((m, n)), np.zeros((n, m)), np.zeros((m, m))
-        self.left, self.product = np.zeros((n, n)), np.zeros((n, n))
+        self.left, self.row = np.zeros((n, n)), np.zeros(n)
 
     def find_gain(self, H: Matrix, R: Matrix) -> None:
         """S = H P H' + R,  K = P H' / S"""
@@ -89,21 +95,20 @@ class Covariance(Part):
         matmul(self.K, R, self.KR)
         add_symmetric(self.KR, self.K, self.corrected)
 
-    def predict(self, F: Matrix, Q: Matrix) -> None:
-        """P = F corrected F' + Q. Most of a cell's F is zeros, which are passed over."""
-        n, P = len(F), self.P
-        copy_matrix(Q, P)
+    def predict(self, F: Matrix, Q: Matrix, inflation: float = 1.0) -> None:
+        """P = F corrected F' + inflation Q. It goes row by row, which needs no room for F corrected."""
+        P, row, n = self.P, self.row, len(self.P)
         for i in range(n):
-            fill(self.product[i], 0.0)
+            fill(row, 0.0)
             for k in range(n):
-                for j in range(n if F[i, k] != 0 else 0):
-                    self.product[i, j] += F[i, k] * self.corrected[k, j]
-        for j in range(n):
-            for k in range(n):
-                for i in range(j, n if F[j, k] != 0 else 0):
-                    P[i, j] += self.product[i, k] * F[j, k]
-            for i in range(j + 1, n):
-                P[j, i] = P[i, j]
+                if F[i, k] != 0:
+                    for j in range(n):
+                        row[j] += F[i, k] * self.corrected[k, j]
+            for j in range(i + 1):
+                total = inflation * Q[i, j]
+                for k in range(n):
+                    total += row[k] * F[j, k]
+                P[i, j] = P[j, i] = total
 
     def carry(self, Q: Matrix, inflation: float) -> None:
         """P = inflation (corrected + Q), for parameters, which have no dynamics."""

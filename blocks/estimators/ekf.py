@@ -42,10 +42,10 @@ class EKF(Splittable):
             self.correct_state(self.residual)
         self.covariance.correct(H, self.sensor)
 
-    def update(self, u: Vector) -> None:
+    def predict(self, u: Vector) -> None:
         self.differentiate(ADVANCE, self.posterior, self.covariance.corrected, u, self.F)
         self.model.advance(self.posterior, u, self.prior)
         if IS_SINGLE:
             copy(self.still_left_out, self.left_out)
             self.model.add_residues(self.left_out)
-        self.covariance.predict(self.F, self.process)
+        self.covariance.predict(self.F, self.process, self.inflation.factor)

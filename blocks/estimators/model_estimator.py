@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...graph import Block, Bundle, InputError, Matrix, Model, Ports, Vector, Wired, param, scratch
+from ...graph import Block, Bundle, InputError, Matrix, Model, Ports, Vector, Wired, param, scratch, table
 from ...graph.block.ports import Port, width
 from ...graph.block.units import Unit
 from ...graph.errors import located, suggest
@@ -40,11 +40,13 @@ class ModelEstimator(Block):
         "drift is how far it may wander, as a random walk, in one second",
     )
     measure: Any = param(
-        about="the model's outputs that are measured: a list, or each with its std; they become inputs"
+        about="the model's outputs that are measured: a list, or each with its std; they become inputs. "
+        "An EKF or a UKF trusts its model less while the innovations exceed a measurement's `usual`"
     )
     P0: Matrix | None = param(None, f"in place of each std under estimate: {COVARIANCE}")
     Q: Matrix | None = param(None, "in place of each drift, and added at each step")
     R: Matrix | None = param(None, "in place of each std under measure")
+    process: Matrix = table()
     posterior: Vector = scratch()
     surprise: Vector = scratch()
 
@@ -85,9 +87,8 @@ class ModelEstimator(Block):
         n, m = len(tuning.start), sum(model.outputs[name].count for name in self.measure)
         P0 = np.diag(tuning.std**2) if self.P0 is None else covariance_matrix(self.P0, n, "P0")
         self.process = np.diag(tuning.drift**2 * self.dt) if self.Q is None else covariance_matrix(self.Q, n, "Q")
-        self.sensor = (
-            np.diag(read_measure(model, self.measure) ** 2) if self.R is None else covariance_matrix(self.R, m, "R")
-        )
+        deviations, self.usual = read_measure(model, self.measure) if self.R is None else np.zeros((2, m))
+        self.sensor = np.diag(deviations**2) if self.R is None else covariance_matrix(self.R, m, "R")
         if not P0.any() and not self.process.any():
             mend = f"Give a std or a drift under estimate: to one of {', '.join(contents(model, vector))}."
             raise InputError("it is sure of every state, so it would ignore its measurements.", mend)

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ...graph import Matrix, Vector, output, state
-from ...graph.block.matrices import clip, copy
+from ...graph.block.matrices import clip, copy, fill
 from ...graph.block.precision import IS_SINGLE, ByPrecision
 from .covariance import Covariance, deviations
-from .model_estimator import REPORT, ModelEstimator
+from .model_estimator import ADVANCE, OBSERVE, REPORT, ModelEstimator
 
 OF_VALUE, OF_DEVIATION = ByPrecision(1e-5, single=1e-3), ByPrecision(1e-4, single=3e-2)
-OF_RANGE = 1e-4
+OF_RANGE = 3e-5
 """A state is nudged by the larger of these shares of its value and of its standard deviation."""
 
 
@@ -26,26 +26,50 @@ class ModelFilter(ModelEstimator):
         self.covariance = Covariance(P0, m)
         self.prior, self.point, self.report_slopes = start, np.zeros(n), np.zeros((reported, n))
         self.left_out, self.still_left_out = np.zeros(n), np.zeros(n)
-        self.above, self.below = np.zeros(max(n, m, reported)), np.zeros(max(n, m, reported))
+        self.above, self.below, self.middle, self.lost = (np.zeros(max(n, m, reported)) for _ in range(4))
 
     def differentiate(self, function: int, x: Vector, P: Matrix, u: Vector, slopes: Matrix) -> None:
         """Central differences. Each state is nudged on its own scale, and never out of its bounds."""
         copy(x, self.point)
+        if IS_SINGLE:
+            self.evaluate_middle(function, u)
         for j in range(len(x)):
             nudge = max(OF_VALUE * abs(x[j]), OF_DEVIATION * math.sqrt(abs(P[j, j])))
-            if IS_SINGLE:  # So wide a nudge would span the corners of a table. A state with tables has a range.
+            # In single precision so wide a nudge would span the corners of a table, which is over some fraction.
+            # Any other state is nudged one way only, since rounding outweighs what the other way would gain.
+            is_fraction = self.upper[j] - self.lower[j] <= 1
+            if IS_SINGLE and is_fraction:
                 nudge = min(nudge, OF_RANGE * (self.upper[j] - self.lower[j]))
             high, low = (min(x[j] + nudge, max(self.upper[j], x[j])), max(x[j] - nudge, min(self.lower[j], x[j])))
+            if IS_SINGLE and not is_fraction and high == x[j] + nudge:
+                low = x[j]
             matters = P[j, j] != 0 and high > low  # The slope of a state that is known exactly is never used.
             if matters:
-                self.point[j] = high
-                self.evaluate(function, self.point, u, self.above)
-                self.point[j] = low
-                self.evaluate(function, self.point, u, self.below)
+                self.evaluate_at(function, u, j, high, self.above)
+                if IS_SINGLE and low == x[j]:
+                    fill(self.below, 0.0)
+                else:
+                    self.evaluate_at(function, u, j, low, self.below)
                 self.point[j] = x[j]
             per_unit = 1 / (high - low) if matters else 0.0
             for i in range(len(slopes)):
                 slopes[i, j] = (self.above[i] - self.below[i]) * per_unit if matters else 0.0
+
+    def evaluate_middle(self, function: int, u: Vector) -> None:
+        self.evaluate(function, self.point, u, self.middle)
+        fill(self.lost, 0.0)
+        if function == ADVANCE:
+            self.model.add_residues(self.lost)
+
+    def evaluate_at(self, function: int, u: Vector, j: int, value: float, out: Vector) -> None:
+        """The model with one state changed. In single precision, it is how far that moves the model from `middle`."""
+        self.point[j] = value
+        self.evaluate(function, self.point, u, out)
+        if IS_SINGLE:
+            for i in range(len(self.surprise) if function == OBSERVE else len(out)):
+                out[i] = out[i] - self.middle[i] - self.lost[i]
+            if function == ADVANCE:  # A nudge's effect on a running sum may lie wholly in what rounding left out.
+                self.model.add_residues(out)
 
     def correct_state(self, residual: Vector) -> None:
         """posterior = prior + K residual, within the bounds"""

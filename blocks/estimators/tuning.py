@@ -35,7 +35,7 @@ def _numbers(value: Any, unit: Unit | None, base: Vector, key: str) -> Vector:
         raise InputError(f"{key} has {len(quantities)} numbers.", f"Give one, or {len(base)}.")
     if unit and unit.dimension and base.all() and all(str(quantity.unit) == "%" for quantity in quantities):
         return np.abs(base) * [quantity.value / 100 for quantity in quantities]
-    is_spread = key in ("std", "drift")
+    is_spread = key in ("std", "drift", "usual")
     for quantity in quantities:
         if unit and quantity.unit and not quantity.unit.fits(unit):
             raise InputError(f"its {key}, {quantity}, has the wrong unit.", _mend_for_unit(key, quantity.unit, unit))
@@ -85,15 +85,17 @@ def read_estimate(
     return Tuning(*(np.concatenate(column) for column in zip(*columns, strict=True)))
 
 
-def read_measure(model: Model, measure: Mapping[str, Any]) -> Vector:
-    """The standard deviation of each measured number."""
-    deviations = []
+def read_measure(model: Model, measure: Mapping[str, Any]) -> tuple[Vector, Vector]:
+    """The standard deviation of each measured number, and its `usual` innovation, which is 0 if none is given."""
+    deviations, usual = [], []
     for name, entry in measure.items():
         with located(place_of(measure, name), f"{owner_of(model)}.measure.{name}"):
             options = entry if isinstance(entry, Mapping) else {} if entry is None else {"std": entry}
-            given = {**model.tuning.get(name, {}), **read_options(options, ["std"], "a measurement")}
+            given = read_options(options, ["std", "usual"], "a measurement")
+            given = given if "std" in given else {**model.tuning.get(name, {}), **given}
             if "std" not in given:
                 raise InputError("the filter does not know how noisy this is.", f"Write {name}: {{std: ...}}.")
             port = model.outputs[name]
             deviations.append(_numbers(given["std"], port.unit, np.zeros(port.count), "std"))
-    return np.concatenate(deviations)
+            usual.append(_numbers(given.get("usual", 0.0), port.unit, np.zeros(port.count), "usual"))
+    return np.concatenate(deviations), np.concatenate(usual)

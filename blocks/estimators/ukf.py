@@ -7,6 +7,7 @@ import numpy as np
 from ...graph import InputError, Matrix, Vector, param
 from ...graph.block.matrices import add_symmetric, cholesky, clip, copy_matrix, dot, matmul
 from .bank import Splittable
+from .covariance import scale
 from .model_estimator import ADVANCE, OBSERVE
 
 
@@ -106,9 +107,10 @@ class UKF(Splittable):
                 left[i, j] = self.root[i, j] - left[i, j]
         covariance.correct_from_root(left, self.noise)
 
-    def update(self, u: Vector) -> None:
+    def predict(self, u: Vector) -> None:
         covariance = self.covariance
         cholesky(covariance.corrected, self.root)
         copy_matrix(self.process, covariance.P)
+        scale(covariance.P, self.inflation.factor)
         self.transform(ADVANCE, self.posterior, u, self.prior, self.state_slopes, covariance.P)
         add_symmetric(self.state_slopes, self.state_slopes, covariance.P)

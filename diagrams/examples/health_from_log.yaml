@@ -11,24 +11,45 @@ parameters:
   cell: {value: example, about: a circuit cell file}
   soc_guess: {value: 0.8, min: 0, max: 1, about: where the filter starts}
   simulated_health: {value: 0.85, min: 0.7, max: 1, about: the capacity that the simulated cell has left}
+  temperature: {value: null, about: "the cell's, such as 10 degC, in place of the log's"}
+  current_bias: {value: null, about: "how far off the current sensor may be, such as 20 mA; C/50 if left out"}
+  current_gain: {value: 0.02, min: 0, max: 0.2, about: how far off its gain may be}
 
 blocks:
   measured:
-    type: Log
+    type: CellLog
     file: $log
+    cell: $cell
+    temperature: $temperature
     simulate: {diagram: ../parts/simulated_log.yaml, set: {cell: $cell, health: $simulated_health}}
   filter:
     type: EKF
-    model: {type: Circuit, cell: $cell, soc0: $soc_guess, uncertain: true}
+    model:
+      type: Circuit
+      cell: $cell
+      soc0: $soc_guess
+      uncertain: true
+      uncertain_charge: true
+      current_bias: $current_bias
+      current_gain: $current_gain
+      capacity_error: 0  # The capacity is estimated.
     estimate:
       r0_scale: {std: 0.3, drift: 1e-4, lower: 0.1}
       capacity: {std: 10 %, drift: 0.001 %, lower: 30 %}
     measure: {voltage: {}}
     split: {soc: 21}
+  # Near empty the voltage swings with the load as no circuit does, and that would pass for a small capacity.
+  knee: {type: Formula, expression: 1 + 20 * exp(-soc / 0.05)}
+  watchdog: {type: Watchdog, cell: $cell}
 
 wires:
-  - measured.current -> filter.current
+  - measured.current -> filter.current, watchdog.current
   - measured.voltage -> filter.voltage
+  - measured.temperature -> filter.model.temperature, watchdog.temperature
+  - filter.soc -> watchdog.soc, knee.soc
+  - knee -> filter.noise_scale
+  - filter.voltage_innovation -> watchdog.innovation
+  - filter.miscount -> watchdog.miscount
 
 plots:
   - {signals: filter.soc, band: filter.soc_std, unit: "%"}

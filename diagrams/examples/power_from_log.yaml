@@ -15,15 +15,29 @@ parameters:
   max_voltage: {value: 0 V, about: 0 stands for that of the full cell}
   discharge_rate: {value: 5, min: 0, max: 50, about: the greatest discharge current as a C-rate}
   charge_rate: {value: 2, min: 0, max: 50, about: the greatest charge current as a C-rate}
+  temperature: {value: null, about: "the cell's, such as 10 degC, in place of the log's"}
+  current_bias: {value: null, about: "how far off the current sensor may be, such as 20 mA; C/50 if left out"}
+  current_gain: {value: 0.02, min: 0, max: 0.2, about: how far off its gain may be}
+  capacity_error: {value: null, about: "how far off the capacity may be; if left out, what the cell file says, or 5 %"}
 
 blocks:
   measured:
-    type: Log
+    type: CellLog
     file: $log
+    cell: $cell
+    temperature: $temperature
     simulate: {diagram: ../parts/simulated_log.yaml, set: {cell: $cell}}
   filter:
     type: EKF
-    model: {type: Circuit, cell: $cell, soc0: $soc_guess, uncertain: true}
+    model:
+      type: Circuit
+      cell: $cell
+      soc0: $soc_guess
+      uncertain: true
+      uncertain_charge: true
+      current_bias: $current_bias
+      current_gain: $current_gain
+      capacity_error: $capacity_error
     measure: {voltage: {}}
     split: {soc: 21}
   limits:
@@ -45,20 +59,25 @@ blocks:
       - rates.y[1] -> discharge
   power:
     type: StateOfPower
-    model: {type: Circuit, cell: $cell, uncertain: true}
+    model: {type: Circuit, cell: $cell, uncertain: true, uncertain_charge: true}
     horizon: $horizon
     min_voltage: 0 V  # Wires drive these two.
     max_voltage: 1 V
   drawn: {type: Product}
+  watchdog: {type: Watchdog, cell: $cell}
 
 wires:
-  - measured.current -> filter.current, drawn.u1
+  - measured.current -> filter.current, watchdog.current, drawn.u1
   - measured.voltage -> filter.voltage, drawn.u2
   - filter.state -> power.state
   - limits.min_voltage -> power.min_voltage
   - limits.max_voltage -> power.max_voltage
   - limits.min_current -> power.min_current
   - limits.max_current -> power.max_current
+  - measured.temperature -> filter.model.temperature, power.model.temperature, watchdog.temperature
+  - filter.soc -> watchdog.soc
+  - filter.voltage_innovation -> watchdog.innovation
+  - filter.miscount -> watchdog.miscount
 
 plots:
   - {signals: [power.discharge_power, drawn, power.charge_power], unit: W}

@@ -152,6 +152,10 @@ class Block(Part):
         """Warnings, each to follow the block's name. `stated` has the units that the diagram gives its outputs."""
         return ()
 
+    def remarks(self, states: Mapping[str, Any]) -> Iterable[str]:
+        """Warnings to give once a run is over, from the last value of each of its `states`."""
+        return ()
+
     def is_steady_over(self, period: float) -> bool:
         """Whether a sample of its outputs once in each `period` stands for all of that period."""
         return False

@@ -1,5 +1,6 @@
 """The picture of a fit: the cell's tables, and each log beside its replay."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ....graph.block.settings import split_number
+from ..watching import FREEZING
 from .fitted import Replay
 from .slow import SlowTest
 
@@ -18,7 +20,10 @@ def plot_fit(values: Mapping[str, Any], replays: Mapping[str, Sequence[Replay]],
     figure = Figure(figsize=(12, 3.2 * (1 + len(replays))), layout="constrained")
     top, *rows = figure.subplots(1 + len(replays), 2, squeeze=False)
     _draw_voltage(top[0], values, slow)
-    _draw_resistances(top[1], values, np.concatenate([each.soc for played in replays.values() for each in played]))
+    if replays:
+        _draw_resistances(top[1], values, np.concatenate([each.soc for played in replays.values() for each in played]))
+    else:
+        top[1].remove()
     for (left, right), (name, played) in zip(rows, replays.items(), strict=True):
         for each in played:
             labels = ("measured", "model") if each is played[0] else (None, None)
@@ -35,7 +40,7 @@ def plot_fit(values: Mapping[str, Any], replays: Mapping[str, Sequence[Replay]],
 
 
 def _draw_voltage(axes: Axes, values: Mapping[str, Any], slow: SlowTest) -> None:
-    for branch in slow.branches:
+    for branch in slow.branches if slow.is_measured else ():
         label, colour = ("slow discharge", GREY) if branch.discharges else ("slow charge", ORANGE)
         axes.plot(100 * branch.soc, branch.voltage, color=colour, linewidth=0.8, label=label)
     soc, ocv = np.array(values["ocv"]["soc"]), np.array(values["ocv"]["values"])
@@ -47,14 +52,23 @@ def _draw_voltage(axes: Axes, values: Mapping[str, Any], slow: SlowTest) -> None
 
 
 def _draw_resistances(axes: Axes, values: Mapping[str, Any], seen: np.ndarray) -> None:
+    is_spread = "temperature" in values["r0"]
+    if is_spread:
+        tables = {
+            name: np.array(table["values"]) for name, table in values.items() if re.fullmatch(r"(r|kinetic)\d", name)
+        }
+        at_one_c = np.arcsinh(values["capacity"] / values.get("kinetic_current", 1)) / values["capacity"]
+        total = np.sum([rows * (1 if name[0] == "r" else at_one_c) for name, rows in tables.items()], axis=0)
+        for kelvins, row in zip(values["r0"]["temperature"], total, strict=True):
+            axes.plot(100 * np.array(values["r0"]["soc"]), 1e3 * row, ".-", label=f"{kelvins - FREEZING:.0f} °C")
     for name, table in values.items():
         stem, pair = split_number(name)
-        if stem in ("r", "r0"):
+        if stem in ("r", "r0") and not is_spread:
             label = f"{name}, {values[f'tau{pair}']:.3g} s" if pair else name
             axes.plot(100 * np.array(table["soc"]), 1e3 * np.array(table["values"]), ".-", label=label)
     axes.axvspan(100 * seen.min(), 100 * seen.max(), color=GREY, alpha=0.1, label="in the logs")
     axes.set_ylim(bottom=0)
-    _label(axes, "Resistances", "SOC (%)", "mΩ")
+    _label(axes, "All resistances together, at 1C" if is_spread else "Resistances", "SOC (%)", "mΩ")
 
 
 def _label(axes: Axes, title: str, x: str, y: str) -> None:

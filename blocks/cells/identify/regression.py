@@ -16,10 +16,10 @@ from scipy.linalg import block_diag, cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from ....graph import Matrix, Vector
-from .responses import Hysteresis, lagged
+from .responses import Hysteresis, lagged, loss_soc
 from .slow import Branch, SlowTest
 from .stretches import Stretch
-from .tables import CORRECTION_KNOTS, GRID, KNOTS, local_rms, rising, shares, slopes, steps
+from .tables import CORRECTION_KNOTS, GRID, KNOTS, above_cutoff, local_rms, rising, shares, slopes, steps
 
 INDEPENDENT_ROWS = 300
 """A model's errors last for many rows, so against the priors each log counts as only this many."""
@@ -61,7 +61,7 @@ class Regression:
         self.slow, self.stretches = slow, stretches
         self.volt = float(np.median(slow.main.curve)) / 3.6
         """Priors are written for one lithium cell, and grow with the voltage of a pack."""
-        self.resistance = self._rough_resistance()
+        self.resistance = rough_resistance(stretches)
         self.unrested = [stretch for stretch in stretches if not stretch.rested]
         rows = sum(len(stretch.rows) for stretch in stretches)
         self.worth = np.sqrt(min(INDEPENDENT_ROWS * len({stretch.name for stretch in stretches}) / rows, 1))
@@ -72,25 +72,22 @@ class Regression:
         self._slow_drop, self._place = keep(self._slow_drop), keep(self._place)
         self._drive = lru_cache(maxsize=len(stretches) + 1)(self._drive)
 
-    def _rough_resistance(self) -> float:
-        """From how the voltage jumps with the current, or else 50 mV at the largest current."""
-        rise = np.concatenate([np.diff(stretch.current) for stretch in self.stretches])
-        jump = np.concatenate([np.diff(stretch.voltage) for stretch in self.stretches])
-        largest = max(np.abs(stretch.current).max() for stretch in self.stretches)
-        usual = 0.05 * self.volt / largest
-        return max(-(rise @ jump) / (rise @ rise), usual / 20) if np.abs(rise).max() > 0.1 * largest else usual
+    def reweigh(self, solution: Solution, most: float) -> None:
+        """Trust each SOC as far as the model fits there, so that the knee near empty does not bend the rest.
 
-    def reweigh(self, solution: Solution) -> None:
-        """Trust each SOC as far as the model fits there, so that the knee near empty does not bend the rest."""
+        No row counts less than the usual one over `most`.
+        """
         socs = [soc0 - s.fall[s.rows] for s, soc0 in zip(self.stretches, solution.shape.soc0, strict=True)]
         errors = np.concatenate(solution.errors)
         usual = max(1.5 * float(np.median(np.abs(errors))), 1e-4 * self.volt)
-        spread = np.clip(local_rms(np.concatenate(socs), errors, usual), usual, 6 * usual)
+        spread = np.clip(local_rms(np.concatenate(socs), errors, usual), usual, most * usual)
         self.weights = [1 / np.interp(soc, KNOTS, spread) for soc in socs]
 
     def _drive(self, stretch: Stretch, soc0: float) -> Matrix:
         """The current, shared among the knots. Each column lies in one piece, which makes filtering it quick."""
-        return np.asfortranarray(shares(soc0 - stretch.fall, KNOTS) * stretch.current[:, None])
+        return np.asfortranarray(
+            shares(loss_soc(soc0 - stretch.fall, stretch.current), KNOTS) * stretch.current[:, None]
+        )
 
     def _drop(self, stretch: Stretch, soc0: float, tau: float) -> Matrix:
         """The voltage that one ohm at each knot takes from a log. A `tau` of 0 is the series resistance."""
@@ -107,7 +104,7 @@ class Regression:
 
     def _slow_drop(self, which: int, tau: float) -> Matrix:
         branch = self.slow.branches[which]
-        drop = shares(branch.soc, KNOTS) * branch.current[:, None]
+        drop = shares(loss_soc(branch.soc, branch.current), KNOTS) * branch.current[:, None]
         if tau:  # The branch's steps are long, so take the pair's mean over each.
             drop += (lagged(drop, tau, branch.dt) - drop) * -np.expm1(-branch.dt / tau) * tau / branch.dt
         return branch.tabled(drop, np.zeros(len(KNOTS)))
@@ -135,7 +132,8 @@ class Regression:
         resistances = [smooth / (0.05 * self.resistance)] * (1 + len(shape.taus))
         return np.asarray(block_diag(correction, held, *resistances, *[gap] * bool(shape.hysteresis)))
 
-    def solve(self, shape: Shape) -> Solution:
+    def solve(self, shape: Shape, kept: Sequence[np.ndarray] | None = None) -> Solution:
+        """`kept` says, for each stretch, which of its fitted rows count. By default all do."""
         slow_response, prior = self._slow_response(0, shape), self._prior(shape)
         pairs = len(shape.taus)
         free = len(CORRECTION_KNOTS) + len(self.unrested) * pairs
@@ -151,7 +149,7 @@ class Regression:
             response = np.hstack(columns) - on_grid @ slow_response
             blocks.append(np.hstack([correction, held.reshape(len(held), -1), response]))
             targets.append(stretch.voltage[stretch.rows] - on_grid @ self.slow.main.curve)
-        weights = np.concatenate(self.weights)
+        weights = np.concatenate(self.weights) * (1 if kept is None else np.concatenate(kept))
         rows = [np.vstack(blocks) * (self.worth * weights[:, None]), prior]
         wanted = [np.concatenate(targets) * self.worth * weights, np.zeros(len(prior))]
         if shape.hysteresis and self.slow.other:
@@ -160,11 +158,13 @@ class Regression:
             rows.append(np.pad(gap, ((0, 0), (free, 0))) / (0.02 * self.volt))
             wanted.append((self.slow.other.curve - self.slow.main.curve)[_MIDDLE] / (0.02 * self.volt))
         matrix, target = np.vstack(rows), np.concatenate(wanted)
-        basis = block_diag(np.eye(free), *[_RISES] * (1 + pairs), *[np.eye(len(KNOTS))] * bool(shape.hysteresis))
-        entries = _least_squares(matrix, target, np.asarray(basis), free)
+        gaps = [np.eye(len(KNOTS))] * bool(shape.hysteresis)
+        basis = np.asarray(block_diag(np.eye(free), *[_RISES] * (1 + pairs), *gaps))
+        entries = basis @ solve_normal(basis.T @ (matrix.T @ matrix) @ basis, basis.T @ (matrix.T @ target), free)
         correction = np.interp(GRID, CORRECTION_KNOTS, entries[: len(CORRECTION_KNOTS)])
         fitted = self.slow.main.curve + correction - slow_response @ entries[free:]
-        ocv = rising(fitted)
+        lowest = min(soc0 - stretch.fall.max() for stretch, soc0 in zip(self.stretches, shape.soc0, strict=True))
+        ocv = rising(above_cutoff(fitted, self.slow.main.curve, lowest))
         errors = [
             block @ entries - voltage + self._place(stretch, soc0)[0] @ (ocv - fitted)
             for block, voltage, stretch, soc0 in zip(blocks, targets, self.stretches, shape.soc0, strict=True)
@@ -187,12 +187,20 @@ def _slow_swing(branch: Branch, hysteresis: Hysteresis) -> Matrix:
     return branch.tabled(shares(branch.soc, KNOTS) * h[:, None], h0 * (soc0 == KNOTS))
 
 
-def _least_squares(matrix: Matrix, target: Vector, basis: Matrix, free: int) -> Vector:
-    """The best sum of the columns of `basis`, in which only the first `free` may count negatively."""
-    gram = basis.T @ (matrix.T @ matrix) @ basis
+def rough_resistance(stretches: Sequence[Stretch]) -> float:
+    """From how the voltage jumps with the current, or else 50 mV a cell at the largest current."""
+    rise = np.concatenate([np.diff(stretch.current) for stretch in stretches])
+    jump = np.concatenate([np.diff(stretch.voltage) for stretch in stretches])
+    largest = max(np.abs(stretch.current).max() for stretch in stretches)
+    usual = 0.05 * abs(np.median(stretches[0].voltage)) / 3.6 / largest
+    return max(-(rise @ jump) / (rise @ rise), usual / 20) if np.abs(rise).max() > 0.1 * largest else usual
+
+
+def solve_normal(gram: Matrix, moments: Vector, free: int) -> Vector:
+    """Least squares from its normal equations. Only the first `free` unknowns may be negative."""
     scale = np.sqrt(np.diag(gram))
     root = cholesky(gram / np.outer(scale, scale) + 1e-12 * np.eye(len(gram)))
-    reduced = solve_triangular(root.T, basis.T @ (matrix.T @ target) / scale, lower=True)
+    reduced = solve_triangular(root.T, moments / scale, lower=True)
     bounded = nnls(root[free:, free:], reduced[free:], maxiter=50 * len(gram))[0]
     rest = solve_triangular(root[:free, :free], reduced[:free] - root[:free, free:] @ bounded)
-    return basis @ (np.r_[rest, bounded] / scale)
+    return np.r_[rest, bounded] / scale

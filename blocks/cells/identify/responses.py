@@ -8,10 +8,18 @@ from scipy.signal import lfilter
 
 from ....graph import Vector
 
+KNEE_SOC = 0.1
+"""The losses that soar below this are those of a discharge."""
+
 
 def drawn_before(current: Vector, dt: float) -> Vector:
     """The charge in Ah that has left before each row."""
     return np.r_[0.0, np.cumsum(current[:-1])] * dt / 3600
+
+
+def loss_soc(soc: Vector, current: Vector) -> Vector:
+    """The SOC at which each row's losses are looked up."""
+    return np.where(current < 0, np.maximum(soc, KNEE_SOC), soc)
 
 
 def lagged(drive: np.ndarray, tau: float, dt: float) -> np.ndarray:

@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 
 from ....graph import Vector
 from ...logs.report import Report
+from .errors import Miss, left_out
 from .regression import Regression, Shape, Solution
 from .responses import Hysteresis
 from .slow import SlowTest
@@ -60,9 +61,9 @@ class Search:
     def spread(self, pairs: int) -> tuple[float, ...]:
         return tuple(np.geomspace(*self.taus, 2 * pairs + 1)[1::2])
 
-    def settled(self, shape: Shape) -> Solution:
+    def settled(self, shape: Shape, most: float = 15) -> Solution:
         for _ in range(2):
-            self.regression.reweigh(self.regression.solve(shape))
+            self.regression.reweigh(self.regression.solve(shape), most)
         return self.regression.solve(shape)
 
     def refine(self, shape: Shape) -> Solution:
@@ -112,8 +113,11 @@ def _cost(solution: Solution) -> float:
 
 def best_circuit(
     slow: SlowTest, starts: Sequence[Start], pairs: int | None, hysteresis: bool | None, report: Report
-) -> Solution:
-    """With `pairs` or `hysteresis` as None, the simplest circuit that a richer one does not clearly beat."""
+) -> tuple[Solution, list[Miss]]:
+    """With `pairs` or `hysteresis` as None, the simplest circuit that a richer one does not clearly beat.
+
+    Also returns its errors on rows that are left out of the fit.
+    """
     search = Search(slow, starts)
     best = search.settled(search.refine(search.first_guess().shape).shape)
     if hysteresis is not False:
@@ -131,4 +135,6 @@ def best_circuit(
         for count in ((1, 2, 3) if pairs is None else (pairs,))
     ]
     least = min(option.misfit for option in options)
-    return search.settled(next(option for option in options if WORTHWHILE * option.misfit <= least).shape)
+    # The knee had next to no say in the structure. Now that only the tables can move, it gets more.
+    best = search.settled(next(option for option in options if WORTHWHILE * option.misfit <= least).shape, most=6)
+    return best, left_out(search.regression, best)

@@ -67,6 +67,10 @@ class SlowTest:
     main: Branch
     """The branch that gives the capacity and the shape of the voltage: the discharge, if it is whole."""
     other: Branch | None
+    is_measured: bool = True
+    """False if `main` only stands for a table of the open-circuit voltage."""
+    capacity_error: float = 0.0
+    """As a share, if the capacity is only an estimate."""
 
     @property
     def capacity(self) -> float:

@@ -1,12 +1,13 @@
 """A first answer to where each stretch of a log starts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
 
 from ....graph import InputError, Vector
+from ..circuit import ROOM
 from .responses import lagged
 from .slow import SlowTest
 from .stretches import Stretch
@@ -61,12 +62,39 @@ def _start(group: list[Stretch], slow: SlowTest, given: float | None) -> Start:
     return Start(group, offsets, float(trials[np.argmin(misfit)]), "fitted", lowest, highest)
 
 
+def check_capacity(start: Start, slow: SlowTest) -> None:
+    """Refuse a capacity with which the voltage falls far too quickly or too slowly for the charge that is drawn."""
+    parts = list(zip(start.offsets, start.stretches, strict=True))
+    fall = np.concatenate([offset + stretch.fall for offset, stretch in parts])
+
+    def misfit(share: float) -> float:
+        """If the cell holds this share of the capacity."""
+        highest, lowest = min(1 + fall.min() / share, 1.0), max(fall.max() / share - 0.05, 0.0)
+        trials = np.array([start.soc]) if start.source != "fitted" else np.linspace(lowest, highest, 8)
+        each = (_misfits(replace(s, fall=s.fall / share), slow, trials - offset / share) for offset, s in parts)
+        return float(np.min(sum(each)))
+
+    shares = np.geomspace(0.15, 4, 36)
+    shares = shares[(shares > np.ptp(fall) / 1.05) & (shares < np.ptp(fall) / 0.3)]  # A brief log proves nothing.
+    misfits = np.array([misfit(share) for share in shares])
+    is_far = (shares < 2 / 3) | (shares > 1.5)
+    if is_far.any() and misfits[is_far].min() < 0.4 * min(misfit(1.0), misfits[~is_far].min(initial=np.inf)):
+        found = shares[np.argmin(misfits)] * slow.capacity
+        cause = (
+            f"the capacity would be {slow.capacity:.4g} Ah, but the voltage in {start.stretches[0].name} falls with "
+            f"its charge as that of a cell of about {found:.2g} Ah does."
+        )
+        raise InputError(cause, "Check that all is of one cell, in the same units, and that the slow test is whole.")
+
+
 def _is_full(stretch: Stretch, slow: SlowTest) -> bool:
     """Whether it starts, under little load, at a voltage that the slow test has only in its top half point."""
     branch = slow.main
     top = branch.curve[-1]
     loaded = branch.first_voltage if branch.discharges else top
     margin = max(loaded - np.interp(0.995, GRID, branch.curve), 0.002 * top)
+    # A cell is charged warm, and its voltage settles by up to half a millivolt for each kelvin that it then cools.
+    margin += 1.2e-4 * top * max(ROOM - stretch.kelvins[0], 0)
     current = stretch.current[0] / slow.capacity
     return bool(-0.05 < current < 0.2 and stretch.voltage[0] > top - margin and stretch.fall.min() > -0.01)
 

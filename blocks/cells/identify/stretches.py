@@ -8,6 +8,8 @@ import numpy as np
 from ....graph import InputError, Vector
 from ...logs import Measurements
 from ...logs.report import Report, counted
+from ..circuit import ROOM
+from .charge import find_counter, find_gaps, held_charge
 from .responses import drawn_before
 
 FITTED_ROWS = 5000
@@ -33,13 +35,16 @@ class Stretch:
     """Whether it plainly starts from rest."""
     fallen: float | None
     """How far it starts below the start of the stretch before, if a counter tells."""
+    kelvins: Vector
+    """The cell's temperature, or that of a room if it is unknown."""
+    chamber: Vector | None
 
 
 def cut_log(name: str, log: Measurements, capacity: float, dt: float, report: Report) -> list[Stretch]:
     time, current = log.time, log.columns["current"]
-    moved = current[:-1] * np.diff(time) / 3600
-    gaps = _gaps(time)
-    counter = _counter(log, moved, gaps)
+    moved = held_charge(log)
+    gaps = find_gaps(time)
+    counter = find_counter(log, moved, gaps)
     if counter is None:
         jump = np.abs(np.diff(log.columns["voltage"]))
         unknown = (np.abs(moved) > 0.01 * capacity) | (jump > 0.001 * np.abs(log.columns["voltage"]).mean())
@@ -71,32 +76,14 @@ def _is_usable(time: Vector, current: Vector, capacity: float, dt: float) -> boo
     return bool(min(len(time), np.ptp(time) / dt) >= FEWEST_ROWS and np.abs(current).max() > capacity / 500)
 
 
-def _gaps(time: Vector) -> np.ndarray:
-    """Whether each interval is over a minute, and far longer than those on both sides of it."""
-    spans = np.diff(time)
-    padded = np.pad(spans, 3)
-    before, after = (np.max([padded[k : k + len(spans)] for k in side], axis=0) for side in ((0, 1, 2), (4, 5, 6)))
-    return (spans > 60) & (spans > 10 * np.maximum(before, after))
-
-
-def _counter(log: Measurements, moved: Vector, gaps: np.ndarray) -> Vector | None:
-    """The charge drawn in Ah, from a column that follows the current wherever that is logged."""
-    for name, values in log.columns.items():
-        scale = {"Ah": 1.0, "mAh": 1e-3}.get(log.units.get(name, ""))
-        if scale and gaps.any() and np.isfinite(values).all():
-            ours = np.cumsum(moved * ~gaps)
-            for signed in (scale * values, -scale * values):
-                if np.abs(np.cumsum(np.diff(signed) * ~gaps) - ours).max() < 0.1 * np.abs(ours).max():
-                    return signed
-    return None
-
-
 def _stretch(
     name: str, log: Measurements, rows: slice, capacity: float, dt: float, most: int, fallen: float | None
 ) -> Stretch:
     time = log.time[rows]
-    part = Measurements(time, {signal: log.columns[signal][rows] for signal in ("current", "voltage")})
-    current, voltage = part.resample(dt).values()
+    signals = [signal for signal in ("current", "voltage", "kelvins", "chamber") if signal in log.columns]
+    part = Measurements(time, {signal: log.columns[signal][rows] for signal in signals}).resample(dt)
+    current, voltage = part["current"], part["voltage"]
+    kelvins = np.round(np.nan_to_num(part.get("kelvins", np.full(len(current), ROOM)), nan=ROOM), 6).astype(float)
     fall = drawn_before(current, dt) / capacity
     if np.ptp(fall) > 1.045:
         cause = f"{name} moves {np.ptp(fall) * capacity:.4g} Ah, and the slow test only {capacity:.4g} Ah."
@@ -110,4 +97,5 @@ def _stretch(
         fitted = np.union1d(chosen, fitted[:FEWEST_ROWS])
     lead = slice(0, max(round(60 / dt), 2))
     rested = np.abs(current[lead]).max() < capacity / 100 and abs(np.ptp(voltage[lead])) < 0.002 * abs(voltage[0])
-    return Stretch(name, float(time[0] - log.time[0]), dt, current, voltage, fall, fitted, bool(rested), fallen)
+    begins, chamber = float(time[0] - log.time[0]), part.get("chamber")
+    return Stretch(name, begins, dt, current, voltage, fall, fitted, bool(rested), fallen, kelvins, chamber)

@@ -40,6 +40,15 @@ def rising(ocv: Vector) -> Vector:
     return isotonic_regression(ocv - least, weights=np.gradient(GRID)).x + least
 
 
+def above_cutoff(ocv: Vector, slow: Vector, lowest_soc: float) -> Vector:
+    """`ocv`, which may not end below the slow test. If it would, it takes that test's shape where no log went."""
+    edge = max(int(np.searchsorted(GRID, lowest_soc)) - 1, 0)
+    if ocv[0] >= slow[0] or slow[edge] <= slow[0]:
+        return np.maximum(ocv, min(slow[0], np.median(ocv)))
+    squeezed = slow[0] + (slow[:edge] - slow[0]) * (ocv[edge] - slow[0]) / (slow[edge] - slow[0])
+    return np.maximum(np.r_[squeezed, ocv[edge:]], slow[0])
+
+
 def slopes(ocv: Vector, knots: Vector) -> Vector:
     """The slope of a table on GRID, over a point of SOC on either side of each knot."""
     return (np.interp(knots + 0.01, GRID, ocv) - np.interp(knots - 0.01, GRID, ocv)) / 0.02

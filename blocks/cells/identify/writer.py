@@ -5,11 +5,9 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ....graph.block.settings import split_number
-
 _ABOUT = {
-    "capacity": ("Ah", "The charge that the slow test moved between full and empty."),
-    "ocv": ("V", "Open-circuit voltage: the slow test without its losses, corrected by the logs."),
+    "capacity": ("Ah", "The charge between full and empty."),
+    "ocv": ("V", "Open-circuit voltage."),
     "r0": ("ohm", "Series resistance. Every resistance stays level over the SOCs that no log reached."),
     "r": ("ohm", "The resistance of an RC pair, and then its time constant."),
     "tau": ("s", ""),
@@ -17,7 +15,22 @@ _ABOUT = {
     "hysteresis_rate": ("", ""),
     "hysteresis_law": ("", ""),
     "h0": ("", "The state of the hysteresis at the start, by soc0: 1 on the charge branch, -1 on the other."),
-    "voltage_error": ("V", "The fit's RMS error, away from empty. A filter takes its tuning from this and the next."),
+    "knee_soc": ("", "Below this SOC, a charge meets the losses of this SOC."),
+    "lowest_voltage": ("V", "The lowest that was measured. The pairs cannot take the voltage below it."),
+    "current_range": ("A", "The strongest charge and discharge that were measured."),
+    "temperature": ("K", "The cell's, unless a diagram gives it another."),
+    "temperature_range": ("K", "The lowest and highest that were measured."),
+    "activation_energy": ("J/mol", "Beyond that range the losses follow Arrhenius's law, with this rough energy."),
+    "ocv_shift": ("V", "What temperature adds to the voltage, with the losses that are slower than any pair."),
+    "kinetic": ("V", "A further loss for each unit of asinh(current / kinetic_current), beside the r of its number."),
+    "kinetic_current": ("A", ""),
+    "sag": ("V", "The further loss at a sustained 1C, which grows with the fourth power of the load."),
+    "sag_time": ("s", ""),
+    "capacity_error": ("", "The share by which the capacity may be off, since no slow test measured it."),
+    "entropic": ("V/K", "What the logged temperature shows of the reversible heat."),
+    "heat_capacity": ("J/K", "For a Thermal. The conductance is to the surroundings of the test."),
+    "conductance": ("W/K", ""),
+    "voltage_error": ("V", "The RMS error on rows left out of the fit. A filter's tuning follows this and the next."),
     "slow_error": ("V", "The part of that error which lasts over a minute. It is larger where no log went."),
 }
 
@@ -27,10 +40,16 @@ def cell_text(title: str, notes: Sequence[str], values: Mapping[str, Any]) -> st
     lines += ["format: 1", f"title: {json.dumps(_printable(title), ensure_ascii=False)}", "kind: circuit"]
     lines += ["", "parameters:"]
     for name, value in values.items():
-        unit, about = _ABOUT.get(name) or _ABOUT[split_number(name)[0]]
+        unit, about = _ABOUT.get(name) or _ABOUT[name.rstrip("0123456789")]
         if isinstance(value, Mapping):
-            lines += [f"  # {about}" + (unit and f" In {unit}."), f"  {name}:", *_list("soc", value["soc"])]
-            lines += _list("values", value["values"])
+            lines += [f"  # {about}" + (unit and f" In {unit}."), f"  {name}:", *_list("soc:", value["soc"])]
+            if "temperature" in value:
+                lines += [*_list("temperature:", value["temperature"]), "    values:"]
+                lines += [line for row in value["values"] for line in _list("  -", row)]
+            else:
+                lines += _list("values:", value["values"])
+        elif isinstance(value, list):
+            lines += [f"  # {about}", f"  {name}: [{', '.join(f'{number} {unit}' for number in value)}]"]
         else:
             lines += [*([f"  # {about}"] if about else []), f"  {name}: {value} {unit}".rstrip()]
     return "\n".join(lines) + "\n"
@@ -45,6 +64,6 @@ def _comment(text: str) -> list[str]:
 
 
 def _list(key: str, numbers: Sequence[float]) -> list[str]:
-    lead = f"    {key}: ["
+    lead = f"    {key} ["
     text = ", ".join(f"{number:.10g}" for number in numbers) + "]"
     return textwrap.wrap(text, 116, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False)

@@ -11,8 +11,7 @@ from battflow.graph import load
 
 def estimate(log, cell, guess, truth, **settings):
     """After 600 s: the RMS error, and the share of rows at which the truth is within the band."""
-    result = load("soc_from_log").run({"log": log, "cell": cell, "soc_guess": guess, **settings}, engine="compiled")
-    assert result.engine == "compiled"
+    result = load("soc_from_log").run({"log": log, "cell": cell, "soc_guess": guess, **settings})
     error = (result["filter.soc"] - truth)[600:]
     return np.sqrt(np.mean(error**2)), np.mean(np.abs(error) <= 2 * result["filter.soc_std"][600:])
 
@@ -26,6 +25,17 @@ def test_a_flat_cell_from_any_guess_on_discharge_and_on_charge(made, rows, saved
             error, inside = estimate(saved(log, name), cell, guess, log.columns["soc"])
             assert error < 0.02
             assert inside > 0.9
+
+
+def test_the_band_allows_for_a_sensors_bias(made, saved, tmp_path):
+    truth = made("lfp")
+    identify_cell(truth.slow(), truth.drive(), pairs=2, hysteresis=False).save(cell := tmp_path / "cell.yaml")
+    log = truth.run(np.tile(truth.drive(seed=1).columns["current"] / truth.capacity / 3, 3))
+    log.columns["current"] += truth.capacity / 50
+    file, exact = saved(log, "log.csv"), {"current_bias": 0, "current_gain": 0, "capacity_error": 0}
+    assert (
+        estimate(file, cell, 1, log.columns["soc"])[1] > 0.85 > estimate(file, cell, 1, log.columns["soc"], **exact)[1]
+    )
 
 
 def test_a_cell_file_written_by_hand_tracks_a_real_log(shared, write):

@@ -1,0 +1,45 @@
+"""Where a fitted cell's knowledge ends, as its file records it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...logs.report import Report
+from ..circuit import ROOM
+from .fitted import rounded
+from .regression import rough_resistance
+from .responses import lagged
+from .slow import SlowTest
+from .stretches import Stretch
+from .temperatures import USUAL_ENERGY
+
+
+def seen_values(
+    stretches: Sequence[Stretch], slow: SlowTest, ocv: Sequence[float], has_kelvins: bool
+) -> dict[str, Any]:
+    """The ranges of current, voltage and temperature that the measurements cover."""
+    current = np.concatenate([[0.0], *(each.current for each in (*stretches, *slow.branches))])
+    lowest = min(ocv[0], *(stretch.voltage.min() for stretch in stretches))
+    values = {
+        "current_range": [rounded(current.min(), 3), rounded(current.max(), 3)],
+        "lowest_voltage": rounded(lowest),
+    }
+    if has_kelvins:
+        kelvins = np.concatenate([stretch.kelvins for stretch in stretches])
+        ends = [round(float(kelvins.min()), 2), round(float(kelvins.max()), 2)]
+        values |= {"temperature": min(max(ROOM, ends[0]), ends[1]), "temperature_range": ends}
+        values["activation_energy"] = USUAL_ENERGY
+    return values | ({"capacity_error": slow.capacity_error} if slow.capacity_error else {})
+
+
+def unseen_loss(stretches: Sequence[Stretch], slow: SlowTest, report: Report) -> float:
+    """In volts: what a long discharge at C/2 may lose beyond the fitted circuit, if the logs hold only pulses."""
+    sustained = max(np.abs(lagged(stretch.current, 600, stretch.dt)).max() for stretch in stretches) / slow.capacity
+    if sustained > 0.2:
+        return 0.0
+    report.decisions.append(
+        "No log holds a strong current for long, so the losses that build up in a long discharge are uncertain. "
+        "The stated errors allow for that. A drive would measure them."
+    )
+    return 0.25 * rough_resistance(stretches) * slow.capacity / 2

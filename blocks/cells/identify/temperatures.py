@@ -1,0 +1,192 @@
+"""Tables over SOC and temperature, from logs at several temperatures.
+
+The logs nearest the slow test's temperature have given the open-circuit voltage and the hysteresis. With fixed time
+constants, what is left of the voltage is linear in every entry of every other table:
+
+    voltage - ocv - hysteresis h = ocv_shift - sum over r0 and the pairs of (r i + kinetic asinh(i / i0)) - sag load^4
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ....graph import Matrix, Vector
+from ..circuit import GAS_CONSTANT
+from .errors import Miss
+from .fitted import rounded, table
+from .regression import INDEPENDENT_ROWS, Solution, rough_resistance, solve_normal
+from .responses import lagged, loss_soc
+from .search import WORTHWHILE
+from .starts import Start
+from .stretches import Stretch
+from .tables import GRID, KNOTS, local_rms, shares, slopes, steps
+
+SOCS = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.55, 0.7, 0.85, 1])
+KELVINS_APART = 10.0
+"""About how far apart the tables' rows are."""
+LONGEST_TAU = 300.0
+"""A filter could not tell a slower pair from SOC, in the cold."""
+SAG_TIME = 40.0
+USUAL_ENERGY = 20e3
+"""In J/mol. The losses of a lithium-ion cell about double from 25 to 0 °C."""
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A stretch, with where it starts."""
+
+    stretch: Stretch
+    soc0: float
+    h0: float
+    start: Start
+
+    @property
+    def soc(self) -> Vector:
+        return self.soc0 - self.stretch.fall
+
+    @property
+    def rows(self) -> np.ndarray:
+        """Those that are fitted. What the pairs hold is unknown at first, if it begins under load."""
+        rows, is_settled = self.stretch.rows, self.stretch.rested or self.soc0 == 1
+        return rows if is_settled else rows[rows >= min(LONGEST_TAU / self.stretch.dt, np.median(rows))]
+
+
+def activation_energy(stretches: Sequence[Stretch]) -> float:
+    """From how the voltage's jumps grow in the cold."""
+    coldness = [1 / np.mean(stretch.kelvins) for stretch in stretches]
+    ohms = [rough_resistance([stretch]) for stretch in stretches]
+    return float(np.clip(GAS_CONSTANT * np.polyfit(coldness, np.log(ohms), 1)[0], USUAL_ENERGY / 2, 4 * USUAL_ENERGY))
+
+
+class Surfaces:
+    """The regression, as normal equations for each log, so that any log can be left out of it."""
+
+    def __init__(self, base: Solution, placed: Sequence[Placed], capacity: float, pairs: int, is_linear: bool) -> None:
+        self.base, self.placed, self.capacity, self.is_linear = base, placed, capacity, is_linear
+        stretches = [each.stretch for each in placed]
+        kelvins = np.concatenate([stretch.kelvins for stretch in stretches])
+        count = max(round(np.ptp(kelvins) / KELVINS_APART), 1) + 1
+        self.kelvins = np.round(np.linspace(kelvins.min(), kelvins.max(), count), 2)
+        self.taus = np.geomspace(LONGEST_TAU, max(stretches[0].dt, LONGEST_TAU / 6.7 ** (pairs - 1)), pairs)[::-1]
+        self.energy, self.kinetic_current = activation_energy(stretches), rounded(capacity / 3)
+        self.volt = float(np.median(base.ocv)) / 3.6
+        self.size = len(SOCS) * len(self.kelvins)
+        self.names = ["ocv_shift", *(f"r{number}" for number in range(pairs + 1))]
+        self.names += [] if is_linear else [*(f"kinetic{number}" for number in range(pairs + 1)), "sag"]
+        self.matrices, self.targets = zip(*map(self._equations, placed), strict=True)
+        prior = self._prior()
+        self.prior = prior.T @ prior
+        self._weigh([np.full(len(target), 0.02 * self.volt) for target in self.targets])
+        for _ in range(2):
+            self._weigh(self._spreads(self.solve()))
+        self.entries = self.solve()
+
+    def _shares(self, soc: Vector, kelvins: Vector) -> Matrix:
+        both = shares(kelvins, self.kelvins)[:, :, None] * shares(soc, SOCS)[:, None, :]
+        return np.asfortranarray(both.reshape(len(soc), -1))
+
+    def _equations(self, placed: Placed) -> tuple[Matrix, Vector]:
+        stretch, soc, rows = placed.stretch, placed.soc, placed.rows
+        here = self._shares(soc[rows], stretch.kelvins[rows])
+        near = self._shares(loss_soc(soc, stretch.current), stretch.kelvins)
+        columns = [here]
+        for drive in [stretch.current, np.arcsinh(stretch.current / self.kinetic_current)][: 2 - self.is_linear]:
+            shared = near * drive[:, None]
+            columns += [-shared[rows], *(-lagged(shared, tau, stretch.dt)[rows] for tau in self.taus)]
+        if not self.is_linear:
+            load = lagged(np.maximum(stretch.current, 0) / self.capacity, SAG_TIME, stretch.dt)
+            columns.append(-here * load[rows, None] ** 4)
+        known = shares(soc[rows], GRID, extend=True) @ self.base.ocv
+        if hysteresis := self.base.shape.hysteresis:
+            known += np.interp(soc[rows], KNOTS, self.base.tables[-1]) * hysteresis.along(soc, placed.h0)[rows]
+        return np.hstack(columns), stretch.voltage[rows] - known
+
+    def _prior(self) -> Matrix:
+        """Rows that are about 1 for a believable cell. Where no log went, its losses follow Arrhenius's law."""
+        socs, rows = np.eye(len(SOCS)), np.eye(len(self.kelvins))
+        freedom = 1 + 30 * np.exp(-SOCS / 0.1)  # The knee, which starts sooner in the cold.
+        by_soc = np.kron(rows, steps(SOCS) / freedom[1:, None])
+        # Each loss may have an activation energy of its own, so a trend with temperature costs less than a bend.
+        by_kelvins = np.kron(np.vstack([np.diff(rows, axis=0), 6 * np.diff(rows, 2, axis=0)]), socs / np.sqrt(freedom))
+        size = np.kron(rows, socs / freedom)
+        coldness = np.exp(self.energy / GAS_CONSTANT * (1 / self.kelvins - 1 / self.kelvins[-1]))
+        warmest = max(self.placed, key=lambda each: each.stretch.kelvins.mean()).stretch
+        ohms = rough_resistance([warmest]) * np.repeat(coldness, len(SOCS))
+        loss = np.vstack([by_soc / 0.06, by_kelvins / 0.5, size / 3]) / ohms
+        shift = np.vstack([by_soc / 0.01, by_kelvins / 0.02, size / 0.05]) / self.volt
+        tables = [shift, *[loss] * (1 + len(self.taus))]
+        if not self.is_linear:
+            tables += [loss / self.kinetic_current] * (1 + len(self.taus)) + [loss / (3 * self.capacity)]
+        return np.asarray(block_diag(*tables))
+
+    def _spreads(self, entries: Vector) -> list[Vector]:
+        """Trust each log at each SOC as far as the model fits there, so that a knee does not bend the rest."""
+        spreads = []
+        for placed, matrix, target in zip(self.placed, self.matrices, self.targets, strict=True):
+            error, soc = matrix @ entries - target, placed.soc[placed.rows]
+            usual = max(1.5 * float(np.median(np.abs(error))), 1e-3 * self.volt)
+            spreads.append(np.interp(soc, KNOTS, np.clip(local_rms(soc, error, usual), usual, 6 * usual)))
+        return spreads
+
+    def _weigh(self, spreads: Sequence[Vector]) -> None:
+        self.normal: dict[str, Matrix] = {}
+        for placed, matrix, target, spread in zip(self.placed, self.matrices, self.targets, spreads, strict=True):
+            name = placed.stretch.name
+            rows = sum(len(each.rows) for each in self.placed if each.stretch.name == name)
+            weighted = np.c_[matrix, target] * (np.sqrt(min(INDEPENDENT_ROWS / rows, 1)) / spread)[:, None]
+            self.normal[name] = self.normal.get(name, 0) + weighted.T @ weighted
+
+    def solve(self, without: str = "") -> Vector:
+        total = np.sum([normal for name, normal in self.normal.items() if name != without], axis=0)
+        return solve_normal(total[:-1, :-1] + self.prior, total[:-1, -1], free=self.size)
+
+    def misses(self, left_out: bool) -> list[Miss]:
+        """The errors on each stretch: if `left_out`, those of the tables that the other logs give."""
+        entries = {name: self.solve(name) if left_out else self.entries for name in self.normal}
+        return [
+            Miss(each.stretch, each.rows, each.soc[each.rows], matrix @ entries[each.stretch.name] - target)
+            for each, matrix, target in zip(self.placed, self.matrices, self.targets, strict=True)
+        ]
+
+    def better_placed(self) -> list[Placed]:
+        """One Gauss-Newton step for each start that had to be guessed."""
+        misses, moves = self.misses(left_out=False), {}
+        for start in {id(each.start): each.start for each in self.placed if each.start.source == "fitted"}.values():
+            own = [(each, miss) for each, miss in zip(self.placed, misses, strict=True) if each.start is start]
+            slope = np.concatenate([slopes(self.base.ocv, miss.soc) for _, miss in own])
+            move = np.median(-np.concatenate([miss.error for _, miss in own]) / np.maximum(slope, 0.1 * self.volt))
+            moves[id(start)] = float(np.clip(move, start.lowest - own[0][0].soc0, start.highest - own[0][0].soc0))
+        return [replace(each, soc0=each.soc0 + moves.get(id(each.start), 0.0)) for each in self.placed]
+
+    def values(self) -> dict[str, Any]:
+        """The parameters of a Circuit that these tables replace or add."""
+        tables = self.entries.reshape(len(self.names), len(self.kelvins), len(SOCS))
+        named = zip(self.names, tables, strict=True)
+        values: dict[str, Any] = {name: table(SOCS, rows, 4, self.kelvins) for name, rows in named}
+        values |= {f"tau{pair}": rounded(tau) for pair, tau in enumerate(self.taus, 1)}
+        values |= {} if self.is_linear else {"kinetic_current": self.kinetic_current, "sag_time": SAG_TIME}
+        return values | {"activation_energy": rounded(self.energy, 3)}
+
+
+def place(starts: Sequence[Start], base: Solution) -> list[Placed]:
+    """A cell at either end is on that end's branch, and any other on the branch of its last long current."""
+    hysteresis, placed = base.shape.hysteresis, []
+    for start in starts:
+        for stretch, offset in zip(start.stretches, start.offsets, strict=True):
+            h0 = start.end * hysteresis.at_full if hysteresis and start.end and not offset else -1.0
+            placed.append(Placed(stretch, start.soc - offset, h0 if hysteresis else 0.0, start))
+    return placed
+
+
+def best_surfaces(base: Solution, starts: Sequence[Start], capacity: float, pairs: int) -> tuple[Surfaces, list[Miss]]:
+    """Linear in current unless that is clearly worse on logs left out. Also returns the errors on those."""
+    placed = place(starts, base)
+    for _ in range(3 * any(start.source == "fitted" for start in starts)):
+        placed = Surfaces(base, placed, capacity, pairs, is_linear=True).better_placed()
+    linear, bent = (Surfaces(base, placed, capacity, pairs, is_linear) for is_linear in (True, False))
+    of_linear, of_bent = linear.misses(left_out=True), bent.misses(left_out=True)
+    gains = [ours.usual_rms / theirs.usual_rms for ours, theirs in zip(of_bent, of_linear, strict=True)]
+    return (bent, of_bent) if np.exp(np.mean(np.log(gains))) < WORTHWHILE else (linear, of_linear)
