@@ -15,7 +15,7 @@ from ..logs.block import Log
 from ..logs.measurements import Measurements
 from .circuit import CELL, ROOM, Rated
 from .files import read_cell
-from .surface import check_kelvins
+from .surface import COLDEST, HOTTEST, check_kelvins
 
 FREEZING = 273.15  # K
 KELVIN = parse_unit("K")
@@ -33,12 +33,14 @@ USUAL_SOC = 0.15
 
 
 def logged_kelvins(log: Measurements, name: str = "temperature") -> Vector | None:
-    """A log's column in kelvin, if it has such a column with readings in a unit of temperature."""
-    if name not in log.columns or not np.isfinite(log.columns[name]).any():
-        return None
+    """A log's column in kelvin, with NaN where a broken sensor read -999 or the like. None if nothing is left."""
     scales = {"K": (1.0, 0.0), "degC": (1.0, FREEZING), "degF": (5 / 9, FREEZING - 160 / 9)}
-    factor, shift = scales.get(log.units.get(name, ""), (math.nan, 0.0))
-    return None if math.isnan(factor) else factor * log.columns[name] + shift
+    if name not in log.columns or log.units.get(name) not in scales:
+        return None
+    factor, shift = scales[log.units[name]]
+    kelvins = factor * log.columns[name] + shift
+    is_sound = (kelvins >= COLDEST) & (kelvins <= HOTTEST)
+    return np.where(is_sound, kelvins, np.nan) if is_sound.any() else None
 
 
 class CellLog(Log):
@@ -50,8 +52,9 @@ class CellLog(Log):
 
     def load(self) -> Measurements:
         log, kelvins = super().load(), self.temperature
-        if kelvins is None and logged_kelvins(log) is not None:
-            return log
+        if kelvins is None and (logged := logged_kelvins(log)) is not None:
+            sound = np.where(np.isnan(logged), np.nan, log.columns["temperature"])
+            return replace(log, columns=log.columns | {"temperature": sound})
         if kelvins is None:
             cell = read_cell(self.cell, only=("temperature", "temperature_range"))
             kelvins = read_number(cell.get("temperature") or ROOM, KELVIN)

@@ -59,6 +59,14 @@ def test_a_temperature_is_stated_or_said_to_be_assumed(truth, cell, saved, caplo
     assert "25 °C is assumed" in caplog.text
 
 
+@pytest.mark.parametrize(("first", "held"), [(22, 22), (-999, 25)])
+def test_a_broken_thermometer_is_passed_over(write, first, held):
+    rows = [f"{second},1,3.7,{-999 if second else first}" for second in range(30)]
+    log = write("\n".join(["time_s,current_A,voltage_V,temperature_C", *rows]), "log.csv")
+    result = load("soc_from_log").run({"log": log}, record=["measured.temperature"])
+    assert result["measured.temperature"] == pytest.approx(held)
+
+
 def test_every_log_needs_a_temperature_if_they_differ(truth):
     with pytest.raises(InputError, match="log 3 does not give its own"):
         identify_cell(truth.slow(), [truth.drive()] * 3, temperature=[298, 273, None], **QUICK)
