@@ -11,8 +11,9 @@ from .covariance import Covariance, deviations
 from .model_estimator import ADVANCE, OBSERVE, REPORT, ModelEstimator
 
 OF_VALUE, OF_DEVIATION = ByPrecision(1e-5, single=1e-3), ByPrecision(1e-4, single=3e-2)
-OF_RANGE = 3e-5
 """A state is nudged by the larger of these shares of its value and of its standard deviation."""
+OF_RANGE = 3e-5
+"""In single precision, a fraction such as SOC is nudged by at most this share of its range."""
 
 
 class ModelFilter(ModelEstimator):
