@@ -124,7 +124,9 @@ class StartsWhole(Block):
         (StartsWhole, 0.5, "whole number", 1.5),
     ],
 )
-def test_what_cannot_be_compiled_falls_back_with_one_line(block, value, why, last, caplog):
+def test_what_cannot_be_compiled_falls_back_with_one_line(block, value, why, last, caplog, monkeypatch):
+    if block is KeepsItsInput:  # The C engine takes this one.
+        monkeypatch.setenv("CC", "none")
     d = fed(block, value).record("mine")
     with pytest.raises(InputError, match=f"mine cannot be compiled: .*{why}"):
         d.run(engine="compiled")
@@ -134,6 +136,12 @@ def test_what_cannot_be_compiled_falls_back_with_one_line(block, value, why, las
     assert simulation.engine == "python"
     assert [message.count("\n") for message in caplog.messages] == [0]
     assert_allclose(simulation.result()["mine"][-1], last)
+
+
+@pytest.mark.parametrize("engine", ["python", "c"], indirect=True)
+def test_a_state_that_is_given_an_input_keeps_a_copy(engine):
+    d = Diagram(dt=1, inputs={"u": {"size": 2}}).add("mine", KeepsItsInput).wire("u -> mine").record("mine")
+    assert d.run(engine=engine, inputs={"u": [[1, 2], [3, 4], [5, 6]]})["mine"].tolist() == [[0, 0], [1, 2], [3, 4]]
 
 
 class Fragile(Block):
