@@ -1,6 +1,5 @@
 """Values that depend on the state of charge: a constant, a table or a formula."""
 
-import logging
 import math
 from collections.abc import Mapping
 from typing import Any, Self
@@ -21,6 +20,7 @@ from ...graph.block.settings import (
     read_quantities,
 )
 from ...graph.block.units import ONE, Unit
+from ...graph.errors import warn
 from ...graph.files.data import place_of
 from ..formula import read_formula, subclass_with
 from ..tables import bisect, check_table, on_segment
@@ -34,7 +34,7 @@ def read_column(value: Any, unit: Unit | None) -> Vector:
             check_one_scale(read_quantities(value)[0])
         except InputError as mixed:
             where = str(place_of(value)) or "In a cell's table"
-            logging.getLogger("battflow").warning(f"{where}: {mixed.cause} Give each number its unit.")
+            warn(f"{where}: {mixed.cause} Give each number its unit.")
     return column
 
 

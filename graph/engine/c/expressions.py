@@ -19,7 +19,7 @@ from .arrays import each
 from .body import Body, Function
 from .functions import FUNCTIONS, IN_PYTHON, METHODS, array, number
 from .scalars import both, choose, compare, convert, operate, truth
-from .sources import as_compiled, outside
+from .sources import as_compiled, is_generated, outside
 from .values import (
     NONE,
     OUTDATED,
@@ -426,7 +426,7 @@ class Expressions(Body):
         self.calls.append(callee)
         self.effects.include(callee.effects)
         # A diagram's own lines have put each vector on its wire before they go on.
-        held = [] if self.function.__code__.co_filename.startswith("<battflow") else self.variables.values()
+        held = [] if is_generated(self.function) else self.variables.values()
         self.check_aliases(callee.effects.replaces, [*named.values(), *held])
         self.outdate({("member", *place) for place in callee.effects.writes})
         for name in callee.written:

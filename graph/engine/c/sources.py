@@ -70,6 +70,11 @@ def _operations(code: CodeType) -> list[tuple[str, str]]:
     ]
 
 
+def is_generated(function: FunctionType) -> bool:
+    """Whether battflow wrote it, as it does a diagram's own lines. It then has no file for a message to name."""
+    return function.__code__.co_filename.startswith("<battflow")
+
+
 def definition_of(function: FunctionType) -> Definition:
     """The file may have been edited since it was imported, so its text counts only if it compiles to the same code."""
     code = function.__code__

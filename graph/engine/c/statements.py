@@ -14,7 +14,7 @@ from .expressions import SIGNS, Expressions, arithmetic, in_memory, pieces
 from .functions import FUNCTIONS, array, number
 from .names import comment
 from .scalars import convert, to_store
-from .sources import Definition, comments_of
+from .sources import Definition, comments_of, is_generated
 from .values import (
     NONE,
     Array,
@@ -112,7 +112,7 @@ class Statements(Expressions):
                 if self.statement(node):
                     return True
             except Untranslatable as error:
-                if error.place is None and not self.function.__code__.co_filename.startswith("<battflow"):
+                if error.place is None and not is_generated(self.function):
                     error.place = self.function.__code__.co_filename, node.lineno
                 raise
         return False

@@ -17,7 +17,7 @@ from .body import Function, words_in
 from .expressions import handed_back, pieces
 from .helpers import HELPERS, helpers_for
 from .names import OF_LIBRARY, Names, comment
-from .sources import definition_of
+from .sources import definition_of, is_generated
 from .statements import Findings, Statements
 from .structs import Structs, Target
 from .values import KIND_OF_DTYPE, NONE, Array, Group, Instance, Kind, Number, Thing, Untranslatable, Value, form_of
@@ -176,7 +176,7 @@ class Unit:
 
 def _start_of(function: FunctionType) -> tuple[str, int] | None:
     code = function.__code__
-    return None if code.co_filename.startswith("<battflow") else (code.co_filename, code.co_firstlineno)
+    return None if is_generated(function) else (code.co_filename, code.co_firstlineno)
 
 
 def _type_of(value: Value) -> Any:
