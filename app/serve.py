@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..graph import InputError
-from ..graph.engine.simulation import check_engine
+from ..graph.engine.choice import check_engine
 from ..graph.errors import Place
 from ..graph.files.bases import with_base
 from ..graph.files.spec import find_diagram, read_spec

@@ -9,7 +9,8 @@ from . import studies
 from .adapters import adapted, adapted_at, adapted_settings, check_can_be_saved
 from .disk import replacing, write_text
 from .engine import simulation
-from .engine.simulation import Engine, Progress
+from .engine.choice import Engine
+from .engine.simulation import Progress
 from .errors import InputError, Interrupted, RunError, warn
 from .export import export
 from .files.bases import with_base

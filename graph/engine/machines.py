@@ -1,19 +1,16 @@
 """The three engines. All run the same Program: as it is, or compiled by numba, or translated to C."""
 
 import copy
-import os
-import sys
 from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
 
-from .. import cache
 from ..block.part import clone
 from ..block.ports import Matrix
 from ..plan.revise import Restructured
 from .c import compiler as c_compiler
-from .program.layout import Layout, is_of_form, layout_of
+from .program.layout import is_of_form, layout_of
 from .program.memory import View, pack
 from .program.source import Program
 
@@ -99,31 +96,3 @@ class CompiledMachine:
         twin._tables = self._tables + pack(program, self._layout, twin._memory, changed)
         twin.root = View(self._layout, twin._memory)
         return twin
-
-
-def why_not_numba() -> str:
-    """What keeps numba from compiling anything in this process, if something does."""
-    try:
-        from numba import config
-    except Exception as error:  # It refuses a NumPy that is too new, and may lack its LLVM.
-        return f"numba cannot be imported ({type(error).__name__}: {error})"
-    return "NUMBA_DISABLE_JIT is set" if getattr(config, "DISABLE_JIT", False) else ""
-
-
-def quickest_first() -> list[str]:
-    """The engines that `auto` tries. Whoever switches numba off wants breakpoints to work, and so wants no C either."""
-    is_debugging = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
-    return ["c", "compiled"] if not is_debugging and c_compiler.find_compiler() else ["compiled"]
-
-
-def seconds_to_compile(engine: str, program: Program, widths: tuple[int, int]) -> float:
-    """A rough figure for what an engine costs before its first step."""
-
-    def kinds(layout: Layout) -> set[Layout]:
-        return {layout}.union(*(kinds(member.layout) for member in layout.members.values() if member.layout))
-
-    layout = layout_of(program)
-    with_numba = 0.5 + 0.15 * len(kinds(layout)) + 0.004 * program.source.count("\n")
-    if engine == "c":
-        return 0.0 if c_compiler.is_cached(layout, widths) else with_numba / 6
-    return (0.0 if "numba" in sys.modules else 0.3) + (0.0 if cache.holds(layout.cache_name) else with_numba)

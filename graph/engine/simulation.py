@@ -1,40 +1,26 @@
 """A diagram in motion: run it to its end, or take one step at a time."""
 
 import copy
-import logging
 import time as clock
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, Literal, Self, get_args
+from typing import Any, Self
 
-import numpy as np
-
-from ..block.base import Block
-from ..block.part import follow
-from ..block.ports import Matrix, Vector
-from ..block.settings import read_array
-from ..block.variables import Slot, Variable
-from ..errors import InputError, Interrupted, Place, Problem, RunError, located, suggest
-from ..plan.connect import find_signal
-from ..plan.continuous import System
-from ..plan.network import Feed, Node, Signal
+from ..block.ports import Matrix
+from ..errors import InputError, Interrupted, Problem, RunError, located
 from ..plan.planner import Plan
 from ..plan.revise import Revision
-from .faults import describe, explain_refusal
+from .choice import check_engine, quickest_first, seconds_to_compile, try_to_compile
+from .faults import describe
 from .inputs import Inputs
-from .machines import CompiledMachine, Machine, PythonMachine, quickest_first, seconds_to_compile, why_not_numba
-from .prelude import Prelude, copy_states, ways_to
-from .program.layout import CannotCompile
-from .program.programs import assemble, with_blocks
-from .program.source import route_in
+from .prelude import Prelude
+from .program.programs import with_blocks
 from .recording import Recording
 from .snapshots import Snapshot, StoredSnapshot, origin_of
 from .spool import Spool
 from .ticker import pausing
-
-Engine = Literal["auto", "python", "compiled", "c"]
+from .workings import Workings
 
 Progress = Callable[[str, int, int | None], None]
 """Told ("compiling" or "running", rows done, rows in all if known) ten times a second. It may raise to cancel."""
@@ -42,15 +28,8 @@ Progress = Callable[[str, int, int | None], None]
 MAX_OPEN_STEPS = 20_000_000
 """How long a run with no duration may wait for a block to stop it."""
 
-log = logging.getLogger("battflow")
 
-
-def check_engine(engine: str) -> None:
-    if engine not in get_args(Engine):
-        raise InputError(f"there is no engine {engine!r}.", suggest(engine, get_args(Engine)))
-
-
-class Simulation:
+class Simulation(Workings):
     """`k` is the number of the next step, and `recording` holds the rows before it."""
 
     def __init__(
@@ -58,17 +37,14 @@ class Simulation:
     ) -> None:
         """With `spool`, the rows are kept on that folder's disk, and not in memory."""
         check_engine(engine)
-        self.plan, self.k = plan, 0
+        super().__init__(plan)
         types = {signal.name: signal.type for signal in plan.recorded}
         self.recording = Spool(plan.dt, types, spool) if spool else Recording(plan.dt, types)
-        self._assembly = assemble(plan)
         self._prelude = Prelude(plan, self._assembly.program)
         self._progress: Progress = progress or (lambda *_: None)
         self._inputs = Inputs(plan.root)
-        self._machine: Machine = PythonMachine(self._assembly.program)
         self._widths = self._inputs.row.shape[1], self.recording.width
         self._may_compile = engine == "auto"
-        self._revised: Mapping[str, Node] = {}
         if engine in ("compiled", "c"):
             self._try(engine, insist=True)
 
@@ -86,11 +62,6 @@ class Simulation:
         """Whether the duration is over, or a block has stopped the run."""
         return self._machine.root.finished or (self.plan.steps is not None and self.k > self.plan.steps)
 
-    @property
-    def source(self) -> str:
-        """The generated step loop."""
-        return self._assembly.program.source
-
     def compile(self, insist: bool = False) -> None:
         """Change to the quickest engine that takes the diagram, or say which block prevents that."""
         self._may_compile = False
@@ -98,24 +69,10 @@ class Simulation:
             self._try(engine, insist and engine == "compiled")
 
     def _try(self, engine: str, insist: bool) -> None:
-        if self.engine != "python":
-            return
-        if engine == "compiled" and (reason := why_not_numba()):
-            log.warning("The Python engine is used, since %s.", reason)
-            return
-        program = self._machine.root
-        try:
-            self._machine = CompiledMachine(engine, program, self._widths, lambda: self._progress("compiling", 0, None))
-        except CannotCompile as error:
-            problem = explain_refusal(
-                error, self.plan.root, program, "translated to C" if engine == "c" else "compiled"
-            )
-            if insist:
-                raise InputError(problem.cause, problem.mend, problem.place) from error
-            if engine == "c":
-                log.debug("%s It goes to numba.", problem.cause)
-            else:
-                log.warning("%s It runs on the Python engine.", problem.cause)
+        if self.engine == "python":
+            announce = partial(self._progress, "compiling", 0, None)
+            compiled = try_to_compile(engine, self._machine.root, self._widths, self.plan.root, announce, insist)
+            self._machine = compiled or self._machine
 
     def run(self, inputs: Mapping[str, Any] | None = None) -> None:
         """Take all the steps that are left. `inputs` gives each input a value, or an array with a row for each step."""
@@ -204,85 +161,9 @@ class Simulation:
         self._advance(self._inputs.row)
         return self.recording.last_row()
 
-    def __getitem__(self, name: str) -> Any:
-        """The present value of a state or a live parameter, or else that of a signal in the last step."""
-        if variable := self.variables.get(name):
-            return variable.read(self._machine.root)
-        feed = find_signal(self.plan.root, name, Place())
-        if feed.signal not in self._assembly.wires:
-            raise InputError(f"{name} is not computed, since nothing uses it.", f"Start with record=[{name!r}].")
-        return self.wire(feed)
-
-    def wire(self, feed: Feed) -> Any:
-        """What was on a wire in the last step."""
-        value = getattr(self._machine.root, self._assembly.wires[feed.signal])
-        return np.array(value) if feed.type.size != 1 else feed.type.kind(np.ravel(value)[feed.index or 0])
-
-    def set(self, name: str, value: Any) -> None:
-        """Change a state or a live parameter, such as `battery.r0`, from this step on."""
-        variables = self.variables
-        with located(Place(label=f"set {name}")):
-            if name not in variables:
-                raise InputError("this is not a state or a live parameter.", suggest(name, variables))
-            values = read_array(value, variables[name].unit, 2).ravel()
-            if len(values) not in (1, variables[name].size):
-                raise InputError(f"it has size {variables[name].size}.", "Give one number, or one for each.")
-            variables[name].assign(self._machine.root, values)
-
-    @cached_property
-    def variables(self) -> dict[str, Variable]:
-        """Every state and live parameter, by its full name."""
-        found = {}
-        for node in self.plan.root.nodes():
-            for key, variable in ({} if node.is_terminal else node.knobs() | node.states()).items():
-                routes = (route_in(self._assembly.program, (node.path, *slot.path)) for slot in variable.slots)
-                slots = tuple(Slot(route, variable.slots[0].shape) for route in routes)
-                found[f"{node.path}.{key}"] = replace(variable, slots=slots)
-        return found
-
-    def remarks(self) -> list[str]:
-        """What the blocks have to say of the run so far, such as that a log is colder than its cell file."""
-        said = []
-        for node in (self._revised.get(node.path, node) for node in self.plan.root.nodes()):
-            if type(node.block).remarks is not Block.remarks and len(node.copies) == 1:
-                block = follow(self._machine.root, (self._assembly.program.blocks[node.path],))
-                said += node.copies[0].remarks({name: state.read(block) for name, state in node.states().items()})
-        return said
-
-    def rates(self) -> dict[str, Vector]:
-        """How fast each continuous state changed at the start of the last step, once `stand_still` has been called."""
-        return {
-            f"{moved.node.path}.{moved.name}": np.concatenate([solver.rates[moved.span] for solver in solvers])
-            for system, solvers in self._solvers()
-            for moved in system.states
-        }
-
-    def stand_still(self) -> None:
-        """From now on, have the solvers work out the rates at each row, and move nothing."""
-        for solver in (solver for _, solvers in self._solvers() for solver in solvers):
-            solver.stands_still = True
-
-    def _solvers(self) -> Iterator[tuple[System, list[Any]]]:
-        for system, name in self._assembly.solvers:
-            found = getattr(self._machine.root, name)
-            yield system, found if system.lanes > 1 else [found]
-
-    def nudge(self, signal: Signal, amount: Vector) -> None:
-        """From now on, add this to a wire. The plan must list it as nudged."""
-        getattr(self._machine.root, self._assembly.nudges[signal])[:] = amount
-
     def give(self, inputs: Mapping[str, Any]) -> None:
         """Set inputs for the steps to come, without taking one."""
         self._inputs.give(inputs)
-
-    def go_on_from(self, other: "Simulation") -> None:
-        """Take over the time of another simulation, and the states of the blocks that both have."""
-        self.k = other.k
-        for node in self.plan.root.nodes():
-            if not node.is_terminal:
-                ours, theirs = (ways_to(node, each._assembly.program) for each in (self, other))
-                for way, their_way in zip(ours, theirs, strict=True):
-                    copy_states(node, follow(other._machine.root, their_way), follow(self._machine.root, way))
 
     def variant(self, revision: Revision, progress: Progress | None = None) -> Self:
         """A new simulation with other values, which shares the work of making this one. This one must not have run."""

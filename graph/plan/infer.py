@@ -8,7 +8,7 @@ import numpy as np
 
 from ..block.part import annotations
 from ..block.ports import Annotation, Bundle, Port, Ports, Wired
-from ..block.stages import stages
+from ..block.stages import Stage, stages
 from ..block.units import ONE, Unit, parse_unit
 from ..errors import InputError, Problems, suggest, warn
 from .copies import check_shares, share_out
@@ -24,52 +24,68 @@ def wired_of(node: Node, used: frozenset[str] = frozenset(), in_model: bool = Fa
 
 def declare_ports(node: Node, wired: Wired) -> None:
     """Set a node's ports from its annotations, its `ports` hook and what is known of its wires."""
-    block = node.block
-    with own_code(type(block)):
-        given = block.ports(wired)
-        if any(other is not block and other.ports(wired) != given for other in dict.fromkeys(node.others)):
-            raise InputError("its copies differ in their ports.", "Let each: change values, and not sizes or units.")
-    methods = stages(type(block)).values()
-    own = {stage.name for stage in methods if stage.kind == "constraint"}
-    arguments = {name: note for stage in methods for name, note in stage.arguments.items() if name not in own}
-    defaults = {name: value for stage in methods for name, value in stage.defaults.items()}
+    given, methods = _ports_by_hook(node, wired), list(stages(type(node.block)).values())
+    unknowns = {stage.name for stage in methods if stage.kind == "constraint"}
+    arguments = {name: note for stage in methods for name, note in stage.arguments.items() if name not in unknowns}
     node.common = node.common or _common_unit(node, wired, arguments, given)
-    if block.elementwise:
+    if node.block.elementwise:
         node.width = _width(node, wired)
+    _declare_inputs(node, methods, arguments, given, wired)
+    _declare_outputs(node, methods, arguments, given)
+    _check_sizes(node)
+    _restate_units(node)
 
-    def members(name: str, note: Annotation, earlier: Bundle) -> Bundle:
-        found = given.get(name, Port(size=note.size))
-        ports = {name: replace(found, kind=note.type)} if isinstance(found, Port) else dict(found)
-        for key, port in ports.items():
-            # A unit once known is kept, so that inference around a feedback loop comes to rest.
-            # Only °C may yet give way, to kelvins.
-            known = earlier.get(key, port).unit
-            unit = (port.unit if known and known.offset else None) or known or port.unit or note.unit(node.common)
-            ports[key] = replace(port, unit=unit, size=node.width if block.elementwise else port.size)
-        return ports
 
-    node.arguments = {name: members(name, note, node.inputs) for name, note in arguments.items()}
+def _ports_by_hook(node: Node, wired: Wired) -> Ports:
+    with own_code(type(node.block)):
+        given = node.block.ports(wired)
+        if any(other is not node.block and other.ports(wired) != given for other in dict.fromkeys(node.others)):
+            raise InputError("its copies differ in their ports.", "Let each: change values, and not sizes or units.")
+    return given
+
+
+def _bundle(node: Node, name: str, note: Annotation, given: Ports, earlier: Bundle) -> Bundle:
+    """The ports behind one argument or result: one of that name, unless the `ports` hook gives several."""
+    found = given.get(name, Port(size=note.size))
+    ports = {name: replace(found, kind=note.type)} if isinstance(found, Port) else dict(found)
+    for key, port in ports.items():
+        # A unit once known is kept, so that inference around a feedback loop comes to rest.
+        # Only °C may yet give way, to kelvins.
+        known = earlier.get(key, port).unit
+        unit = (port.unit if known and known.offset else None) or known or port.unit or note.unit(node.common)
+        ports[key] = replace(port, unit=unit, size=node.width if node.block.elementwise else port.size)
+    return ports
+
+
+def _declare_inputs(
+    node: Node, methods: list[Stage], arguments: dict[str, Annotation], given: Ports, wired: Wired
+) -> None:
+    """An input with no size of its own has that of its wire."""
+    defaults = {name: value for stage in methods for name, value in stage.defaults.items()}
+    node.arguments = {name: _bundle(node, name, note, given, node.inputs) for name, note in arguments.items()}
     for name, bundle in node.arguments.items():
         for key, port in bundle.items():
             default = defaults.get(name) if port.default is None else port.default
             bundle[key] = replace(port, size=port.size or wired.size(key), default=default)
     node.inputs = {key: port for bundle in node.arguments.values() for key, port in bundle.items()}
 
-    earlier = node.own_outputs
-    vectors = [
-        port.size for name, note in arguments.items() if note.dimensions for port in node.arguments[name].values()
-    ]
-    node.results = {}
+
+def _declare_outputs(node: Node, methods: list[Stage], arguments: dict[str, Annotation], given: Ports) -> None:
+    """An output with no size of its own has that of the first vector input."""
+    sizes = [port.size for name, note in arguments.items() if note.dimensions for port in node.arguments[name].values()]
+    earlier, node.results = node.own_outputs, {}
     for stage in methods:
         for name, note in stage.results.items():
-            for key, port in members(name, note, earlier).items():
-                if port.size is None and not vectors:
-                    raise InputError(
-                        f"the size of its output {key} is not known.", "Annotate it: Annotated[Vector, 3]."
-                    )
-                node.results.setdefault(stage.name, {})[key] = replace(port, size=port.size or vectors[0])
+            for key, port in _bundle(node, name, note, given, earlier).items():
+                if port.size is None and not sizes:
+                    mend = "Annotate it: Annotated[Vector, 3]."
+                    raise InputError(f"the size of its output {key} is not known.", mend)
+                node.results.setdefault(stage.name, {})[key] = replace(port, size=port.size or sizes[0])
     node.outputs = node.own_outputs
-    _check_sizes(node)
+
+
+def _restate_units(node: Node) -> None:
+    """An output is in the unit that the diagram states for it. Failing that, a ratio of units is a plain number."""
     ratios = {key: port.unit.si() for key, port in node.outputs.items() if port.unit and port.unit.is_ratio}
     for key, unit in (ratios | by_output(node, node.stated_units, "unit")).items():
         node.outputs[key] = replace(node.outputs[key], unit=unit)

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..block.units import Unit
 from ..disk import write_text
-from ..engine.simulation import Engine, Progress
+from ..engine.choice import Engine
+from ..engine.simulation import Progress
 from ..errors import InputError, Place, located, suggest, without_warnings
 from ..files.writer import to_yaml
 from .information import Information

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..block.settings import read_number
 from ..block.units import parse_unit
-from ..engine.simulation import Engine, Simulation
+from ..engine.choice import Engine
+from ..engine.simulation import Simulation
 from ..errors import InputError, Place
 from ..plan.cautions import upstream
 from ..plan.connect import find_signal

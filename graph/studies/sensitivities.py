@@ -9,7 +9,7 @@ import numpy as np
 from ..block.ports import Matrix, Vector
 from ..block.settings import read_array, read_difference, read_number, read_quantities
 from ..block.units import Unit, parse_unit
-from ..engine.simulation import Engine
+from ..engine.choice import Engine
 from ..errors import InputError, Place
 from ..plan.connect import find_signal
 from .differences import slopes_at

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.simulation import Engine, Progress
+from ..engine.choice import Engine
+from ..engine.simulation import Progress
 from ..errors import InputError, Interrupted, RunError
 from ..plan.planner import Plan
 from .design import Design
