@@ -95,7 +95,7 @@ def choose_type(session: Session, block: str, key: str, type: str) -> Outcome:
 
 def _takes(cls: type[Block], key: str) -> bool:
     name = re.sub(r"\d*(_scale)?$", "", key.partition(".")[0])
-    return not {key.partition(".")[0], name}.isdisjoint({*cls.fields, *COMMON_KEYS, *COPY_KEYS})
+    return not {key.partition(".")[0], name}.isdisjoint({*cls.fields, *cls.aliases, *COMMON_KEYS, *COPY_KEYS})
 
 
 def promote(session: Session, block: str, key: str, text: str) -> Outcome:

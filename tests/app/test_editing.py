@@ -147,6 +147,15 @@ def test_a_new_type_keeps_what_it_takes_and_loses_the_rest(serve):
     assert client.last_values()[0] == 1
 
 
+def test_a_new_type_keeps_a_setting_that_is_written_by_its_alias(serve):
+    client = serve()
+    client.edit({"op": "add", "type": "ExtremumSeeking", "name": "seeker", "settings": {"start": [2, 3], "gain": 1}})
+    assert client.ask("/model", block="seeker", key="", value="NewtonSeeking")["notes"] == [
+        "A NewtonSeeking has no gain, so that has gone."
+    ]
+    assert "seeker: {type: NewtonSeeking, start: [2, 3]}" in client.text
+
+
 def test_a_number_becomes_a_control_whose_value_can_be_kept(serve):
     client = serve(settings={"level": "1 V"})
     assert client.ask("/promote", block="gain", key="gain", text="3")["name"] == "k"
