@@ -156,11 +156,11 @@ def _draw(model: LinearModel, folder: Path, unit: Any) -> list[str]:
     saved = []
     for name, draw in pictures.items():
         try:
-            figure = draw()
+            png = draw().png()
         except InputError as error:
             print(f"{name} is left out: {error}", file=sys.stderr)
             continue
         with replacing(folder.absolute() / name) as draft:
-            figure.savefig(draft, format="png", dpi=130)
+            draft.write_bytes(png)
         saved.append(name)
     return saved

@@ -11,7 +11,7 @@ from ..errors import InputError, suggest
 from .roots import eigenvalues, on_loop, zeros_of
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..figure import Plots
 
 FrequencyUnit = Literal["Hz", "rad/s"]
 
@@ -193,7 +193,7 @@ class LinearModel:
             near, nearer = at(point + step), at(point + step / 100)
             return np.where(np.abs(nearer) > 10 * np.abs(near), np.inf, nearer)
 
-    def bode(self, frequencies: Vector | None = None, unit: FrequencyUnit = "Hz") -> "Figure":
+    def bode(self, frequencies: Vector | None = None, unit: FrequencyUnit = "Hz") -> "Plots":
         """By default from well below the slowest pole to half the sampling rate, or well above the fastest pole.
 
         `unit` is that of the axis, and of the frequencies if they are given.

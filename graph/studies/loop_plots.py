@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ..block.ports import Vector
 from ..errors import InputError
@@ -21,7 +20,7 @@ GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.9, "zorder": 1}
 MAX_LOCUS_STATES = 200
 
 
-def _figure(loop: OpenLoop, kind: str, remark: str, rows: int = 1) -> tuple[Figure, Any]:
+def _figure(loop: OpenLoop, kind: str, remark: str, rows: int = 1) -> tuple[Plots, Any]:
     figure = Plots(figsize=(8, 6.2) if rows > 1 else (7, 7), layout="constrained")
     title = f"{kind} of the loop at {loop.inputs[0]}"
     figure.suptitle(title, x=0.02, ha="left", weight="bold", color=INK, parse_math=False)
@@ -35,7 +34,7 @@ def _figure(loop: OpenLoop, kind: str, remark: str, rows: int = 1) -> tuple[Figu
     return figure, panels
 
 
-def _legend(figure: Figure) -> None:
+def _legend(figure: Plots) -> None:
     if any(axes.get_legend_handles_labels()[1] for axes in figure.axes):
         figure.legend(loc="outside lower center", ncols=2, frameon=False)
 
@@ -74,7 +73,7 @@ def _bode_span(loop: OpenLoop) -> Vector:
     return np.union1d(np.geomspace(low, high, 400), w[(w > low) & (w < high)])
 
 
-def plot_loop_bode(loop: OpenLoop, w: Vector | None, unit: str) -> Figure:
+def plot_loop_bode(loop: OpenLoop, w: Vector | None, unit: str) -> Plots:
     """`w` is in rad/s, whatever the unit of the axis."""
     w = _bode_span(loop) if w is None else w
     margins, scale, L = loop.margins, per_hertz(unit) / (2 * math.pi), loop.gain_at(w)
@@ -138,7 +137,7 @@ def _unit_circle(axes: Axes) -> None:
     axes.plot(np.real(circle), np.imag(circle), linestyle=":", color=INK, linewidth=0.9)
 
 
-def plot_nyquist(loop: OpenLoop, unit: str) -> Figure:
+def plot_nyquist(loop: OpenLoop, unit: str) -> Plots:
     margins, (gain_label, phase_label) = loop.margins, _labels(loop, unit)
     unstable = [
         int(np.sum(np.real(loop.in_s(poles)) > loop.resolution)) for poles in (loop.poles, loop.closed_loop_poles)
@@ -182,7 +181,7 @@ def plot_nyquist(loop: OpenLoop, unit: str) -> Figure:
     return figure
 
 
-def plot_root_locus(loop: OpenLoop) -> Figure:
+def plot_root_locus(loop: OpenLoop) -> Plots:
     if len(loop.A) > MAX_LOCUS_STATES:
         cause = f"a root locus is drawn for up to {MAX_LOCUS_STATES} states, and this loop has {len(loop.A):,}."
         raise InputError(cause, "If a delay makes them, use a longer dt, or a solver.")

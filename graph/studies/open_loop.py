@@ -15,7 +15,7 @@ from .margins import Margins, find_margins
 from .roots import eigenvalues, on_loop, zeros_of
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..figure import Plots
 
 PADE_ORDER, PADE_ANGLE, MAX_SECTIONS = 8, 4.0, 20
 """A Padé approximant of this order is right to 1e-8 up to this lag in radians. A long delay is several in a row."""
@@ -96,20 +96,20 @@ class OpenLoop(LinearModel):
     def margins(self) -> Margins:
         return find_margins(self)
 
-    def bode(self, frequencies: Vector | None = None, unit: FrequencyUnit = "Hz") -> "Figure":
+    def bode(self, frequencies: Vector | None = None, unit: FrequencyUnit = "Hz") -> "Plots":
         """With the margins marked. `unit` is that of the axis, and of the frequencies if they are given."""
         from .loop_plots import plot_loop_bode
 
         scale = 2 * np.pi / per_hertz(unit)
         return plot_loop_bode(self, None if frequencies is None else scale * np.asarray(frequencies, float), unit)
 
-    def nyquist(self, unit: FrequencyUnit = "Hz") -> "Figure":
+    def nyquist(self, unit: FrequencyUnit = "Hz") -> "Plots":
         """L in the complex plane, around -1."""
         from .loop_plots import plot_nyquist
 
         return plot_nyquist(self, unit)
 
-    def root_locus(self) -> "Figure":
+    def root_locus(self) -> "Plots":
         """The closed loop's poles as the gain of the loop goes from 0 to infinity."""
         from .loop_plots import plot_root_locus
 

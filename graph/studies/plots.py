@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ..block.ports import Vector
 from ..block.units import Unit
@@ -21,7 +20,7 @@ def _label(name: str, unit: Unit | None) -> str:
     return f"{name} ({unit})" if unit and unit.text else name
 
 
-def _panels(rows: int, columns: int, title: str, **shared: Any) -> tuple[Figure, Any]:
+def _panels(rows: int, columns: int, title: str, **shared: Any) -> tuple[Plots, Any]:
     figure = Plots(figsize=(max(7.5, 4 * columns), 0.8 + 2.4 * rows), layout="constrained")
     figure.suptitle(title, parse_math=False)
     panels = figure.subplots(rows, columns, squeeze=False, **shared)
@@ -35,7 +34,7 @@ def _spans_decades(values: np.ndarray) -> bool:
     return len(values) > 1 and values.min() > 0 and values.max() >= 50 * values.min()
 
 
-def plot_sweep(title: str, design: Design, metrics: list[Metric], columns: Mapping[str, np.ndarray]) -> Figure:
+def plot_sweep(title: str, design: Design, metrics: list[Metric], columns: Mapping[str, np.ndarray]) -> Plots:
     """A row for each metric: against the grid's longest axis and each drawn value or, with seeds alone, a histogram."""
     longest = sorted(design.grid, key=lambda axis: -len(axis.values))[:1]
     across = [*longest, *[axis for axis in design.axes if axis.is_drawn][:4]]
@@ -95,7 +94,7 @@ def phase_of(frequencies: Vector, response: np.ndarray) -> Vector:
     return phase - 360 * np.ceil((phase[0] - start - 90) / 360)
 
 
-def plot_bode(frequencies: Vector, response: np.ndarray, inputs: list[str], outputs: list[str], unit: str) -> Figure:
+def plot_bode(frequencies: Vector, response: np.ndarray, inputs: list[str], outputs: list[str], unit: str) -> Plots:
     figure, panels = _panels(2, 1, "Frequency response", sharex=True)
     gain, phase = panels[:, 0]
     for (i, j), style in zip(np.ndindex(len(outputs), len(inputs)), cycle(_LINES)):
@@ -110,7 +109,7 @@ def plot_bode(frequencies: Vector, response: np.ndarray, inputs: list[str], outp
     return figure
 
 
-def plot_over_time(title: str, time: Vector, panels: Mapping[str, Mapping[str, Vector]], log: str = "") -> Figure:
+def plot_over_time(title: str, time: Vector, panels: Mapping[str, Mapping[str, Vector]], log: str = "") -> Plots:
     """`panels` gives the named lines under each axis label. The panel labelled `log` is logarithmic."""
     figure, grid = _panels(len(panels), 1, title, sharex=True)
     for (label, lines), axes in zip(panels.items(), grid[:, 0], strict=True):

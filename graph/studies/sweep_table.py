@@ -16,7 +16,7 @@ from .frames import data_frame
 from .journal import Outcome
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..figure import Plots
 
 NOT_RUN = "not run"
 _STATISTICS = {"mean": np.mean, "std": lambda x: np.std(x, ddof=1) if len(x) > 1 else np.nan}
@@ -75,7 +75,7 @@ class Sweep(Mapping[str, np.ndarray]):
     def to_pandas(self) -> Any:
         return data_frame(self.columns)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Plots":
         from .plots import plot_sweep
 
         return plot_sweep(self.title, self.design, self.metrics, self.columns)
@@ -89,7 +89,7 @@ class Sweep(Mapping[str, np.ndarray]):
             _write_csv(drafts.enter_context(replacing(folder / "runs.csv")), list(self.columns), runs)
             rows = ([*row["at"].values(), *list(row.values())[1:]] for row in statistics)
             _write_csv(drafts.enter_context(replacing(folder / "statistics.csv")), header, rows)
-            self.plot().savefig(drafts.enter_context(replacing(folder / "sweep.png")), format="png", dpi=110)
+            drafts.enter_context(replacing(folder / "sweep.png")).write_bytes(self.plot().png())
 
 
 def _write_csv(path: Path, header: list[str], rows: Iterator[Any]) -> None:

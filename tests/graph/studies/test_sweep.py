@@ -103,6 +103,14 @@ def test_values_that_change_the_structure_or_the_length(diagram, engine):
         assert d.run({name: table[name][run].item() for name in vary}, engine="python").metrics["mean"] == mean
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_title_that_the_font_lacks_is_saved_with_no_warning(tmp_path):
+    blocks, metrics = {"level": {"type": "Constant", "value": 1}}, {"last": {"of": "level"}}
+    diagram = Diagram(title="电池", dt=1, duration=1, blocks=blocks, metrics=metrics)
+    diagram.sweep({"level.value": [1, 2]}, engine="python", jobs=1, out=tmp_path)
+    assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_ranges_and_draws():
     d = load("feedback")
     vary = {"gain": "logspace(0.1, 10, 3)", "reference.frequency": "linspace(0 Hz, 1 kHz, 2)"}
