@@ -11,7 +11,7 @@ from ..graph import Block, Diagram, InputError
 from ..graph.block.part import annotations
 from ..graph.block.settings import read_path
 from ..graph.files.scope import described
-from ..graph.plan.appearance import model_of
+from ..graph.plan.appearance import diagram_in
 from ..graph.plan.library import block_types, is_ours, source_file
 from ..graph.plan.network import Group, Node
 from ..graph.plan.planner import Plan
@@ -41,8 +41,7 @@ def elements(group: Group) -> Iterator[Node | Group]:
     """Every block and subsystem in the order of the file, with those inside models."""
     for child in filter(None, group.children.values()):
         yield child
-        inner = model_of(child) if isinstance(child, Node) else child
-        if inner:
+        if inner := diagram_in(child):
             yield from elements(inner)
 
 

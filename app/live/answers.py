@@ -9,6 +9,7 @@ import numpy as np
 
 from ...graph.editing import Fault
 from ...graph.plan.appearance import subsystems
+from ...graph.plan.network import is_under
 from ...graph.view.drawing import Fault as Mark
 from ...graph.view.drawing import draw_for_editor
 from ...graph.view.scores import run_in_brief
@@ -87,7 +88,7 @@ def drawing(session: Session, view: View) -> dict[str, Any]:
     """With the trail of subsystems that leads to its sheet. If that sheet has gone, the one around it is drawn."""
     reading = session.last_reading()
     plan = reading.sketch.plan
-    trail = [group.path for group in subsystems(plan.root) if f"{view.sheet}.".startswith(f"{group.path}.")]
+    trail = [group.path for group in subsystems(plan.root) if is_under(view.sheet, group.path)]
     sheet = trail[-1] if trail else ""
     marks = [Mark(fault.block, fault.port, fault.text) for fault in reading.faults]
     svg = draw_for_editor(plan, sheet, view.open, view.close, marks)

@@ -15,7 +15,7 @@ from ...graph.editing.ports import joined
 from ...graph.editing.spots import Spot, as_mapping
 from ...graph.plan.appearance import model_of
 from ...graph.plan.library import block_types
-from ...graph.plan.network import Group, Node
+from ...graph.plan.network import Group, Node, is_under
 from ...graph.plan.stand_ins import StandIn
 from ...graph.view.reference import ParameterHelp, describe_parameter
 from ...graph.view.schema import help_on_keys
@@ -33,7 +33,7 @@ A_DIAGRAM = "Subsystem"
 
 def _parameter_behind(reading: Reading, path: str) -> str:
     """Such as $cell, if that stands for this block or for one around it. A case, too, may replace a block."""
-    if any(f"{path}.".startswith(f"{key}.") for key in reading.sketch.plan.settings.keys() - reading.controls.keys()):
+    if any(is_under(path, key) for key in reading.sketch.plan.settings.keys() - reading.controls.keys()):
         return "the case or --set"
     spot = Spot.of(reading.sketch.spec)
     for name in path.split("."):

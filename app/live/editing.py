@@ -8,7 +8,7 @@ from typing import Any
 
 from ...graph import Block, InputError
 from ...graph.editing import Edited
-from ...graph.editing.ports import is_under, joined
+from ...graph.editing.ports import joined
 from ...graph.editing.spots import listed, section
 from ...graph.editing.workbench import free_name
 from ...graph.errors import Place
@@ -17,6 +17,7 @@ from ...graph.files.spec import KEYS, check_name
 from ...graph.plan.copies import COPY_KEYS
 from ...graph.plan.create import COMMON_KEYS
 from ...graph.plan.library import block_types
+from ...graph.plan.network import is_under
 from . import ports
 from .forms import setting
 from .palette import STARTERS, first_times

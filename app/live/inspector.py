@@ -5,7 +5,7 @@ from typing import Any
 
 from ...graph import InputError
 from ...graph.errors import Place
-from ...graph.plan.appearance import model_of
+from ...graph.plan.appearance import diagram_in
 from ...graph.plan.network import Group, Node
 from ...graph.view.reference import BlockHelp, describe
 from ...graph.view.schema import help_on_keys
@@ -32,7 +32,7 @@ def _signals(element: Node | Group) -> list[tuple[str, str]]:
     """Its outputs, each with its words. Those in a model are not recorded."""
     if element.lineage[-1].path:
         return []
-    outputs = ports.outputs_of(element).items()
+    outputs = ports.output_types(element).items()
     words = [(name, name.removeprefix(f"{element.path}."), ports.in_words(port)) for name, port in outputs]
     return [(name, f"{short} ({about})" if about else short) for name, short, about in words]
 
@@ -52,7 +52,7 @@ def of_path(reading: Reading, path: str) -> dict[str, Any]:
     element = reading.sketch.catalogue.element(path)
     if isinstance(element, Node) and element.is_terminal:
         return _of_terminal(reading, element)
-    form, inner = BlockForm(reading, element), model_of(element) if isinstance(element, Node) else element
+    form, inner = BlockForm(reading, element), diagram_in(element)
     parts, values = [*_name_field(element), *form.parts()], {"summary": element.label}
     if isinstance(element, Node):
         parts.insert(len(parts) - 1, form.type_field())

@@ -1,11 +1,11 @@
 """The ports that the page's menus offer."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from ...graph.block.ports import Port
 from ...graph.editing import Sketch
-from ...graph.editing.ports import Sink
+from ...graph.editing.ports import Sink, sinks_of
+from ...graph.plan.isolate import outputs_of
 from ...graph.plan.network import CONTROLS, Feed, Group, Node
 from ...graph.view.words import unit_symbol
 
@@ -16,26 +16,9 @@ def in_words(port: Port) -> str:
     return ", ".join(filter(None, [unit_symbol(port.unit), size, "true or false" * (port.kind is bool)]))
 
 
-def outputs_of(element: Node | Group) -> dict[str, Port]:
-    """By their full names."""
-    if isinstance(element, Group):
-        return {node.path: node.outputs["y"] for node in element.outputs.values()}
-    return {
-        element.path if element.is_terminal else f"{element.path}.{name}": port
-        for name, port in element.outputs.items()
-    }
-
-
-def sinks_of(element: Node | Group) -> Iterator[Sink]:
-    """Its inputs, then its live parameters, and last enable and reset."""
-    if isinstance(element, Group):
-        yield from (Sink(node, "u") for node in element.inputs.values())
-    elif element.is_terminal:
-        yield Sink(element, "u")
-        return
-    else:
-        yield from (Sink(element, port) for port in {**element.inputs, **element.knobs_of_one()})
-    yield from (Sink(element, control) for control in CONTROLS if control not in element.inputs)
+def output_types(element: Node | Group) -> dict[str, Port]:
+    """By the full names of the outputs. A repeated block's are those of one copy."""
+    return {signal.name: signal.node.outputs[signal.port] for signal in outputs_of(element)}
 
 
 def feed_of(sink: Sink) -> Feed | None:
@@ -46,7 +29,7 @@ def feed_of(sink: Sink) -> Feed | None:
 def of_block(sketch: Sketch, block: str, side: str) -> list[dict[str, Any]]:
     element = sketch.catalogue.element(block)
     if side == "out":
-        return [{"name": name, "about": in_words(port)} for name, port in outputs_of(element).items()]
+        return [{"name": name, "about": in_words(port)} for name, port in output_types(element).items()]
     return [_input(element.parent, sink) for sink in sinks_of(element)]
 
 

@@ -10,7 +10,7 @@ from ...graph.plan.network import Node
 from ...graph.view.words import unit_symbol
 from ..schema import tuning_options
 from .forms import Button, Field, Part, Section, setting
-from .ports import outputs_of
+from .ports import output_types
 from .reading import Reading
 
 
@@ -45,7 +45,7 @@ def _offered(node: Node, key: str) -> dict[str, str]:
         return {}
     only = root.children.get("")
     if key == "measure":
-        return {name.rpartition(".")[2]: unit_symbol(port.unit) for name, port in outputs_of(only or root).items()}
+        return {name.rpartition(".")[2]: unit_symbol(port.unit) for name, port in output_types(only or root).items()}
     model = next(value for value in vars(node.block).values() if isinstance(value, Model))
     variables = {**model.states, **model.knobs} or (only.knobs_of_one() if isinstance(only, Node) else {})
     short = {full: name for name, full in model.short_names.items()}

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from ..block.model import Model
-from ..plan.network import Group, Node
+from ..plan.network import Group, Node, is_under
 from .mentions import OF_MODEL, OF_MODELS_PORTS, Kind
-from .ports import Catalogue, is_under, joined, relative
+from .ports import Catalogue, joined, relative
 
 _SUFFIXES = ("_std", "_innovation", "_innovation_std", "_slopes")
 """What a block adds to a name in its model, to name a port of its own."""

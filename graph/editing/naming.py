@@ -4,11 +4,10 @@ from collections.abc import Mapping
 
 from ..errors import InputError
 from ..files.spec import check_name
-from ..plan.network import Group
+from ..plan.network import Group, is_under
 from .chains import Link
 from .inheriting import adopt, adopt_outputs, disown
 from .moves import moved, moves_of
-from .ports import is_under
 from .references import follow_in_base, followed, remove_references, rename_key
 from .sameness import draws_at_random, keeping_it_sound
 from .spots import listed, section

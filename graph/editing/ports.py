@@ -11,7 +11,7 @@ from ..block.ports import Port
 from ..block.units import ONE
 from ..errors import NOWHERE, InputError, suggest
 from ..files.wires import End, parse_end
-from ..plan.appearance import model_of
+from ..plan.appearance import diagram_in, model_of
 from ..plan.connect import find_sink, find_source
 from ..plan.copies import share_out
 from ..plan.infer import declare_ports, fit_wire, wired_of
@@ -29,13 +29,7 @@ class Sink:
 
     @property
     def name(self) -> str:
-        is_terminal = isinstance(self.element, Node) and self.element.is_terminal
-        return self.element.path if is_terminal else f"{self.element.path}.{self.port}"
-
-
-def is_under(path: str, outer: str) -> bool:
-    """Whether a path is the other one, or leads into it."""
-    return not outer or path == outer or path.startswith(f"{outer}.")
+        return self.element.input_name(self.port)
 
 
 def relative(path: str, outer: str) -> str:
@@ -59,7 +53,7 @@ class Catalogue:
         }
         for child in filter(None, group.children.values()):
             self.elements[child.path] = child
-            if inner := child if isinstance(child, Group) else model_of(child):
+            if inner := diagram_in(child):
                 self._list(inner)
 
     def nearest(self, name: str) -> tuple[Node | Group, str]:
@@ -160,14 +154,20 @@ def _sources(sheet: Group) -> Iterator[Feed]:
     return (find_source(sheet, End(name), NOWHERE) for name in names)
 
 
-def _sinks(sheet: Group) -> Iterator[Sink]:
-    for child in filter(None, sheet.children.values()):
-        if isinstance(child, Group):
-            yield from (Sink(node, "u") for node in child.inputs.values())
-        else:
-            yield from (Sink(child, port) for port in {**child.inputs, **child.knobs_of_one()})
-        yield from (Sink(child, control) for control in CONTROLS if control not in child.inputs)
-    yield from (Sink(node, "u") for node in sheet.outputs.values())
+def _sinks(sheet: Group) -> list[Sink]:
+    elements = filter(None, [*sheet.children.values(), *sheet.outputs.values()])
+    return [sink for element in elements for sink in sinks_of(element)]
+
+
+def sinks_of(element: Node | Group) -> list[Sink]:
+    """Its inputs, then its live parameters, and last enable and reset."""
+    if isinstance(element, Group):
+        inputs = [Sink(node, "u") for node in element.inputs.values()]
+    elif element.is_terminal:
+        return [Sink(element, "u")]
+    else:
+        inputs = [Sink(element, port) for port in {**element.inputs, **element.knobs_of_one()}]
+    return inputs + [Sink(element, control) for control in CONTROLS if control not in element.inputs]
 
 
 def _fits(feed: Feed, sink: Sink, met: tuple[Sink, ...] = ()) -> bool:

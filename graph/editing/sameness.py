@@ -6,10 +6,9 @@ from contextlib import contextmanager, suppress
 
 from ..block.model import Model
 from ..errors import InputError
-from ..plan.network import Group, Node
+from ..plan.network import Group, Node, is_under
 from ..plan.prepare import random_fields
 from .moves import Move, moved
-from .ports import is_under
 from .spots import as_mapping, section
 from .workbench import Workbench
 

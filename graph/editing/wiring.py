@@ -6,9 +6,9 @@ from contextlib import suppress
 from ..errors import InputError
 from ..files.wires import End, is_end, parse_end
 from ..plan.connect import find_sink
-from ..plan.network import Group, Node
+from ..plan.network import Group, Node, is_under
 from .chains import Chain, Link, chains_of, links_in
-from .ports import Sink, is_under, relative, short_name, sink_name, source_name
+from .ports import Sink, relative, short_name, sink_name, source_name
 from .spots import listed, section
 from .workbench import Workbench
 

@@ -29,10 +29,15 @@ def model_of(node: Node) -> Group | None:
     return next((getattr(model, "root", None) for model in models), None)
 
 
+def diagram_in(element: Node | Group | None) -> Group | None:
+    """A subsystem itself, or the model of a block."""
+    return model_of(element) if isinstance(element, Node) else element
+
+
 def subsystems(group: Group) -> Iterator[Group]:
     """All that can be drawn open: subsystems, and diagrams that blocks take as models."""
     for child in group.children.values():
-        inner = model_of(child) if isinstance(child, Node) else child
+        inner = diagram_in(child)
         if inner and "" not in inner.children:
             yield inner
             yield from subsystems(inner)

@@ -37,8 +37,7 @@ def isolate(plan: Plan, path: str) -> tuple[Plan, dict[str, Feed]]:
         for wires in (item.controls, *([item.feeds] if isinstance(item, Node) else [])):
             for port, feed in wires.items():
                 if feed.signal.node not in nodes or item is element:
-                    full = item.input_name(port) if isinstance(item, Node) else f"{item.path}.{port}"
-                    name = full.removeprefix(f"{path}.")
+                    name = item.input_name(port).removeprefix(f"{path}.")
                     whole = replace(feed, shares=1, factor=1, shift=0)
                     inlet = add_terminal(root, root.inputs, name, whole.type, element.place)
                     declare_ports(inlet, Wired())

@@ -43,6 +43,11 @@ class Solver:
     place: Place
 
 
+def is_under(path: str, outer: str) -> bool:
+    """Whether a path is the other one, or leads into it."""
+    return not outer or path == outer or path.startswith(f"{outer}.")
+
+
 @dataclass(eq=False, kw_only=True)
 class Element:
     """What blocks and subsystems have in common."""
@@ -71,6 +76,9 @@ class Element:
     def lineage(self) -> "list[Element]":
         """Itself, and then each subsystem around it."""
         return [self, *(self.parent.lineage if self.parent else [])]
+
+    def input_name(self, port: str) -> str:
+        return f"{self.path}.{port}"
 
     def controlled_by(self, control: str) -> list["Feed"]:
         """The wires into this control, here and on each enclosing subsystem."""
@@ -178,7 +186,7 @@ class Node(Element):
         return ["y"] if self.block.elementwise and "y" in self.outputs else list(self.outputs)
 
     def input_name(self, port: str) -> str:
-        return self.path if self.is_terminal else f"{self.path}.{port}"
+        return self.path if self.is_terminal else super().input_name(port)
 
     @property
     def driven(self) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...block.base import Block
 from ...errors import InputError
 from ...plan.appearance import no_such_subsystem, subsystems
-from ...plan.network import Group
+from ...plan.network import Group, is_under
 from ...plan.planner import Plan
 from .compose import View, compose
 from .handles import Fault, with_faults
@@ -91,7 +91,7 @@ def _composed(plan: Plan, view: View, depth: int | None, closed: set[str]) -> Dr
 
     def around(inners: Iterable[str]) -> set[str]:
         """What is open lies inside others, which must then be open too."""
-        return {path for inner in inners for path in known if f"{inner}.".startswith(f"{path}.")}
+        return {path for inner in inners for path in known if is_under(inner, path)}
 
     if depth is not None:
         usual = {path for path in known if sum(path.startswith(f"{outer}.") for outer in known) < depth}

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from ...errors import InputError
-from ...plan.appearance import model_of
+from ...plan.appearance import diagram_in
 from ...plan.network import CONTROLS, Group, Node, Signal
 from ...plan.planner import Plan
 from ...plan.schedule import schedule
@@ -113,7 +113,7 @@ class _Draughtsman:
 
     def _insides(self, sheet: Sheet, wanted: Mapping[str, int]) -> dict[str, Inside]:
         """The drawings of what is open. A trial with those boxes closed shows how their ports had best be ordered."""
-        inner = {name: model_of(child) if isinstance(child, Node) else child for name, child in sheet.children.items()}
+        inner = {name: diagram_in(child) for name, child in sheet.children.items()}
         opened = {name: group for name, group in inner.items() if group and group.path in self.view.opened}
         opened = {name: group for name, group in opened.items() if "" not in group.children}
         orders = {}

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...plan.appearance import model_of
-from ...plan.network import Group, Node
+from ...plan.appearance import diagram_in
+from ...plan.network import Group, is_under
 from ..words import one_line
 from .marks import Mark, Point, label
 from .outlines import MORE, Outline
@@ -34,7 +34,7 @@ def _disc(centre: Point, radius: float, style: str, **rest: str) -> Mark:
 def block_handles(sheet: Sheet, name: str, outline: Outline, symbol: Symbol) -> list[Mark]:
     element, path = outline.element, sheet.group.inside(plain_name(name))
     left, top, right, bottom = symbol.body
-    inner = model_of(element) if isinstance(element, Node) else element
+    inner = diagram_in(element)
     kinds = {"inlet": "input", "outlet": "output", "wall": "open"}
     kind = kinds.get(outline.shape, "subsystem" if isinstance(element, Group) else "block")
     data = {"kind": kind, "sheet": sheet.group.path}
@@ -75,7 +75,7 @@ def with_faults(marks: list[Mark], faults: Iterable[Fault]) -> list[Mark]:
         name = f"{fault.path}.{fault.port}" if fault.port else fault.path
         if name and name in ports:
             texts[ports[name]].append(fault.text)
-        elif holders := [path for path in blocks if f"{name}.".startswith(f"{path}.")]:
+        elif holders := [path for path in blocks if is_under(name, path)]:
             texts[blocks[max(holders, key=len)]].append(fault.text)
     for number, causes in texts.items():
         handle, text = handles[number], one_line(" ".join(dict.fromkeys(causes)), 600)
