@@ -62,9 +62,12 @@ class _ToStandardError(logging.Handler):
 
 class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """The parser would keep the last of two values, and say nothing."""
-        given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
-        for option, times in given.items():
+        """The parser would keep the last of two values, and say nothing. Nor would it explain a stray unit."""
+        _, extra, options = self.make_parser(ctx).parse_args(list(args))
+        if extra and any("=" in argument for argument in args):
+            stray = " ".join(extra)
+            ctx.fail(f'Got unexpected extra argument ({stray}). A value with a space needs quotes: --set "r0=20 mohm".')
+        for option, times in Counter(options).items():
             if times > 1 and not getattr(option, "is_flag", True) and not option.multiple:
                 flag = option.opts[0]
                 mend = " Give the command once for each case." if flag == "--case" else ""

@@ -120,7 +120,7 @@ def _print_loop(loop: OpenLoop) -> None:
     gains = [(at, margin) for at, margin in margins.gain_margins if margin in margins.gain_range_dB]
     print(f"The loop at {loop.inputs[0]}, {_time(loop)}")
     rows = [
-        ["closed loop", "stable" if loop.is_stable else "NOT STABLE, so the margins are no reserve"],
+        ["closed loop", "stable" if loop.is_stable else "NOT STABLE, so its margins mean nothing"],
         ["gain margin", crossings(gains, margins.phase_crossover_rad_s, " dB")],
         ["phase margin", crossings(margins.phase_margins, margins.gain_crossover_rad_s, " degrees")],
         ["delay margin", f"{margins.delay_margin_s:.4g} s" if margins.delay_margin_s < math.inf else "infinite"],

@@ -1,6 +1,7 @@
 """Signals that depend on time alone."""
 
 import math
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 import numpy as np
@@ -124,6 +125,13 @@ class Sine(Block):
     phase: Radians = param(0.0, "in radians, or as in 90 deg")
     offset: Same = param(0.0, "the level about which it swings")
 
+    def doubts_when_sampled(self) -> Iterable[str]:
+        if abs(self.frequency) >= 0.5 / self.dt and "frequency" not in self.wired:
+            yield (
+                f"is aliased: its {self.frequency:g} Hz is not below {0.5 / self.dt:g} Hz, which is half the sample "
+                "rate. Shorten dt, or write rad/s if that was meant."
+            )
+
     @output
     def y(self) -> Same:
         return self.offset + self.amplitude * math.sin(2 * math.pi * self.frequency * self.time + self.phase)
@@ -174,6 +182,15 @@ class Pulse(Switching):
 
     def is_steady_over(self, period: float) -> bool:
         return all(is_multiple(time, period) for time in (self.delay, self.period, self.duty * self.period))
+
+    def doubts_when_sampled(self) -> Iterable[str]:
+        high, low = self.duty * self.period, (1 - self.duty) * self.period
+        is_off = any(time < 10 * self.dt and not is_multiple(time, self.dt) for time in (high, low))
+        if is_off and high and low and "duty" not in self.wired and "period" not in self.wired:
+            yield (
+                f"is high for {high:g} s and low for {low:g} s, but its edges move to the rows, which are "
+                f"{self.dt:g} s apart. Choose a dt that divides both times."
+            )
 
     @output
     def y(self) -> Same:

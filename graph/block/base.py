@@ -158,6 +158,10 @@ class Block(Part):
         """Warnings, each to follow the block's name. `stated` has the units that the diagram gives its outputs."""
         return ()
 
+    def doubts_when_sampled(self) -> Iterable[str]:
+        """More warnings, for where no solver evaluates it between the rows."""
+        return ()
+
     def remarks(self, states: Mapping[str, Any]) -> Iterable[str]:
         """Warnings to give once a run is over, from the last value of each of its `states`."""
         return ()

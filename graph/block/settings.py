@@ -50,12 +50,25 @@ def shown(value: Any) -> str:
 
 def read_quantity(value: Any) -> Quantity:
     if isinstance(value, str):
-        value = parse_quantity(value)
+        value = _parse_filled_in(value) if hasattr(value, "raw") else parse_quantity(value)
     elif isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool):
         value = Quantity(float(value))
     if not isinstance(value, Quantity) or math.isnan(value.value):
         raise InputError(f"{shown(value)} is not a number.", "Write a number, with a unit if it has one: 2.5 mV.")
     return value
+
+
+def _parse_filled_in(text: Any) -> Quantity:
+    """Text whose `$names` have been replaced. With x = 3 m, `$x^2` is then 3 m^2, and not the 9 that was meant."""
+    try:
+        if not re.search(r"\$\w+\s*(\^|\*\*)", text.raw) or not text.raw.startswith("$"):
+            return parse_quantity(text)
+    except InputError:
+        if not re.search(r"[-+*/^]\s*\(?\$|\$\w+\s*[-+*/^]", text.raw):
+            raise
+    raise InputError(
+        f"{shown(text.raw)} is not a number.", f"To compute it, write $({text.raw[:60].replace('$', '')})."
+    )
 
 
 def read_number(value: Any, unit: Unit | None = None) -> float:

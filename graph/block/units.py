@@ -168,6 +168,7 @@ class Replacement(float):
 
 
 _NUMBER = re.compile(r"([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\.?inf\b))\s*(.*)", re.DOTALL)
+_FURTHER_NUMBER = re.compile(r"[\s;]+[-+]?\.?\d[\d.eE+-]*($|[\s;]+(?![\s/]))")
 _UNIT = re.compile(r"[\w%°/*^·.()\- ]{1,60}")
 
 
@@ -188,6 +189,11 @@ def parse_quantity(text: str) -> Quantity:
         mend = "Take away the curly quotes." if curly else "Write a number, with a unit if it has one: 2.5 mV."
         raise InputError(f"{text!r} is not a number.", mend)
     number, unit = match.groups()
+    if _FURTHER_NUMBER.match(text, match.end(1)):  # MATLAB's [10 1] would be the one number 10, in the unit 1.
+        raise InputError(
+            f"{text[:60]!r} is several numbers with no comma between them.",
+            "Write a vector as [1, 2], a matrix as [[1, 2], [3, 4]], and a large number as 1000.",
+        )
     if re.match(r"[-+*^]|/ *([\d(]|pi)", unit):
         raise InputError(f"{text!r} is not a number.", f"To compute it, write $({text[:60]}).")
     return Quantity(float(number.replace(".inf", "inf")), parse_unit(unit) if unit else None)

@@ -88,7 +88,9 @@ def _explain(error: yaml.MarkedYAMLError, lines: list[str], origin: Place) -> In
         cause, mend = "this line has curly quotes.", 'Use straight ones: "...".'
     else:
         cause = f"this is not valid YAML: {error.problem}."
-        if in_flow:
+        if "cannot start any token" in (error.problem or ""):
+            mend = 'Text that starts with %, @ or ` needs quotes, as in unit: "%".'
+        elif in_flow:
             closed = line.count("{") + line.count("[") == line.count("}") + line.count("]")
             mend = _NEEDS_QUOTES if closed else "Close the bracket that opens here, with commas between its items."
         elif line.count(": ") > 1 and "{" not in line:

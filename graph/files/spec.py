@@ -106,7 +106,7 @@ def find_file(path: Path, written: str) -> Path:
     if folder in ("parts", "cells", "figures") and isfile(bundled := bundled_folder() / folder / path.name):
         return bundled
     beside = sorted(other.name for other in path.parent.glob("*.*")) if isdir(path.parent) else []
-    mend = suggest(path.name, beside)
+    mend = f"Did you mean {path.name}.yaml?" if f"{path.name}.yaml" in beside else suggest(path.name, beside)
     raise InputError(
         f"there is no file {str(path)!r}.",
         mend if mend.startswith("Did") else "A path in a diagram starts from that diagram's folder.",

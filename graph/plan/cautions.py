@@ -23,6 +23,7 @@ def caution(root: Group) -> None:
 def caution_block(node: Node) -> None:
     with own_code(type(node.block)):
         doubts = list(node.copies[0].doubts(by_output(node, node.stated_units, "unit")))
+        doubts += () if node.solver else node.copies[0].doubts_when_sampled()
     if type(node.block).when_disabled and node.controlled_by("enable"):
         doubts.append(type(node.block).when_disabled)
     for doubt in doubts:

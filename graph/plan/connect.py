@@ -153,4 +153,5 @@ def connect(root: Group, problems: Problems) -> None:
         for name, port in node.inputs.items():
             if port.default is None and name not in node.feeds and (node, name) not in reached and not node.is_inlet:
                 full = node.input_name(name)
-                problems.add(f"{full} has no wire.", f"Add one under wires: `... -> {full}`.", node.place, full)
+                clock = " A Clock block gives the time." * (name in ("t", "time"))
+                problems.add(f"{full} has no wire.", f"Add one under wires: `... -> {full}`.{clock}", node.place, full)

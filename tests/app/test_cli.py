@@ -110,6 +110,12 @@ def test_fitted_values_feed_back_into_a_run(write, tmp_path):
     assert json.loads(again.stdout)["metrics"]["highest"] == pytest.approx(0.0015)
 
 
+def test_a_unit_outside_the_quotes_is_explained():
+    answer = CliRunner().invoke(app, ["run", "feedback", "--set", "duration=20", "ms"])
+    assert answer.exit_code == 2
+    assert "(ms). A value with a space needs quotes" in answer.stderr
+
+
 def test_an_option_that_is_given_twice_is_not_dropped_in_silence():
     answer = CliRunner().invoke(app, ["check", "two_step_filter", "--case", "retuned", "--case=negative_d"])
     assert answer.exit_code == 0

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy import signal
 
@@ -51,3 +52,19 @@ def test_sensor_faults():
     assert_allclose(result["counts"], np.minimum(np.round((1.1 * true + 0.2) * 4) / 4, 1))
     assert_allclose(np.std(result["noisy"] - true), 0.1, rtol=0.02)
     assert_allclose(np.diff((result["drifting"] - true)[::4]).std(), 0.01, rtol=0.04)
+
+
+@pytest.mark.parametrize(
+    ("source", "solver", "words"),
+    [
+        ({"type": "Sine", "frequency": 5}, "sampled", "is aliased"),
+        ({"type": "Sine", "frequency": "5 rad/s"}, "sampled", None),
+        ({"type": "Pulse", "period": 1, "duty": 0.25}, "sampled", "is high for 0.25 s and low for 0.75 s"),
+        ({"type": "Pulse", "period": 1, "duty": 0.25}, "adaptive", None),
+        ({"type": "Pulse", "period": 1, "duty": 0.3}, "sampled", None),
+        ({"type": "Pulse", "period": 100, "duty": 0.2525}, "sampled", None),
+    ],
+)
+def test_a_source_that_the_step_cannot_follow_is_warned_of(caplog, source, solver, words):
+    Diagram(dt=0.1, duration=1, solver=solver, blocks={"source": source}).plan()
+    assert words in caplog.text if words else not caplog.text

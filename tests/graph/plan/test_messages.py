@@ -117,6 +117,16 @@ def test_a_later_format_asks_for_an_upgrade(refusal):
         ("  a: {type: Constant, value: $(9**9**9**9)}", ":4: the expression '(9**9**9**9)' is too large"),
         ("  a: {type: Constant, value: .inf}", ":4: a: a signal cannot be infinite"),
         ("  a: {type: Integrator, zzz: 1}", "Its keys are: initial, lower, upper, "),
+        ("  a: {type: Constant, value: [10 1]}", ":4: a.value: '10 1' is several numbers with no comma"),
+        ("  a: {type: Constant, value: [1 -2]}", "'1 -2' is several numbers"),
+        ("  a: {type: Constant, value: [0 0.5 A]}", "'0 0.5 A' is several numbers"),
+        ("  a: {type: Constant, value: [0; 1]}", "'0; 1' is several numbers"),
+        ("  a: {type: Constant, value: 1 - 2}", "To compute it, write $(1 - 2)."),
+        ("  a: {type: Constant, value: 2*$x}\nparameters: {x: 3 m}", "To compute it, write $(2*x)."),
+        ("  a: {type: Constant, value: $x^2}\nparameters: {x: 3 m}", "To compute it, write $(x^2)."),
+        ("  a: {type: Constant, value: $x mv}\nparameters: {x: 3}", "'mv' is not a unit"),
+        ("  a: {type: Constant, value: 1, unit: %}", 'needs quotes, as in unit: "%"'),
+        ("  a: {type: Formula, expression: sin(t)}", "`... -> a.t`. A Clock block gives the time."),
         ("  a: {<<: 3, type: Clock}", ":4: << merges mappings"),
     ],
 )
@@ -124,6 +134,18 @@ def test_a_slip_is_named_on_its_own_line(refusal, lines, words):
     message = refusal(f"dt: 1\nduration: 1\nblocks:\n{lines}\n")
     assert words in message
     assert message.count("upper") <= 1
+
+
+@pytest.mark.parametrize(("text", "value"), [("2 1/s", 2), ("2 1 / s", 2), ("-$x", -3), ("1e-$x", 1e-3), ("$x m^2", 3)])
+def test_what_only_resembles_a_slip_is_read(diagram, text, value):
+    constant = diagram(f"dt: 1\nduration: 1\nparameters: {{x: 3}}\nblocks:\n  a: {{type: Constant, value: {text}}}")
+    assert constant.run(engine="python")["a"][0] == value
+
+
+def test_a_missing_extension_is_suggested(refusal, write):
+    write("", "motor.png")
+    write("", "motor.yaml")
+    assert "Did you mean motor.yaml?" in refusal("based_on: motor\n")
 
 
 def test_merge_keys_and_other_bases(diagram):
