@@ -12,6 +12,7 @@ import typer
 from ..graph import InputError
 from ..graph.disk import read_text, write_text
 from ..graph.errors import Place, suggest
+from ..graph.files.bases import with_base
 from ..graph.files.spec import bundled_diagrams, find_diagram, read_spec
 from ..graph.plan.library import block_types
 from ..graph.view.reference import BlockHelp, describe
@@ -26,7 +27,7 @@ REFERENCE_HEAD = """\
 
 - A wire may drive, and a filter may estimate, a parameter marked \\*.
 - A block with a `cell` takes what it requires, and its other defaults, from that cell's file.
-- Any block also takes the keys `dt`, `unit`, `guess` and `label`, and the inputs `enable` and `reset`.
+- Every block takes the keys `dt`, `unit`, `guess`, `label`, `copies` and `each`, and the inputs `enable` and `reset`.
 """
 
 
@@ -35,9 +36,13 @@ def list_diagrams() -> None:
     diagrams = bundled_diagrams()
     for folder in dict.fromkeys(path.parent for path in diagrams.values()):
         print(folder.name)
-        rows = [(name, read_spec(path).get("title", "")) for name, path in diagrams.items() if path.parent == folder]
+        rows = [(name, _title_of(path)) for name, path in diagrams.items() if path.parent == folder]
         _print_pairs(sorted(rows, key=lambda row: _lesson_number(row[1])))
     print("\nRun one with `battflow run NAME`, or copy it with `battflow new NAME my.yaml`.")
+
+
+def _title_of(path: Path) -> str:
+    return with_base(read_spec(path)).get("title", "")
 
 
 def _lesson_number(title: str) -> float:

@@ -1,8 +1,8 @@
 format: 1
 title: CCCV cycles on a cell that ages
 about: >
-  A cycler takes the battery of Figure 2.3 through constant-current, constant-voltage cycles. The side
-  reaction runs fastest near the end of each charge. It takes cyclable lithium, and builds a film on the anode.
+  A cycler takes the battery of Zhou's Figure 2.3 through constant-current, constant-voltage cycles.
+  The side reaction runs fastest near the end of each charge. It takes cyclable lithium, and builds a film on the anode.
 dt: 1 s
 
 parameters:

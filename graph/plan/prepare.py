@@ -80,7 +80,8 @@ def _converted(quantity: Quantity, unit: Unit, note: Annotation) -> float:
     # 5 K could be a temperature or a difference of two, which convert differently. An integral is a temperature.
     is_level = note.unit_text == "s" or isinstance(quantity, Temperature)
     if not is_level and quantity.unit and quantity.unit.fits(unit) and quantity.unit.offset != unit.offset:
-        raise InputError(f"its wire is in {unit}.", f"Write the value in {unit} too.")
+        mend = f"Write the value in {unit} too, or convert the wire: put unit: {quantity.unit} on its source."
+        raise InputError(f"its wire is in {unit}.", mend)
     return quantity.to(unit)
 
 

@@ -75,6 +75,7 @@ def test_check_finds_a_fault_in_a_case(write):
 def test_list_and_blocks_cover_everything():
     listed, types = battflow("list").stdout, battflow("blocks").stdout
     assert all(name in listed for name in bundled_diagrams())
+    assert listed.count("A cell's power from two ARX models") == 2  # One diagram has its base's title.
     for cls in (cls for group in GROUPS.values() for cls in group):
         assert cls.__name__ in types
         assert "Outputs:" in battflow("blocks", cls.__name__).stdout
