@@ -97,13 +97,14 @@ def located(place: Place, subject: str = "") -> Iterator[None]:
 
 
 def _placed(error: InputError, place: Place, subject: str) -> list[Problem]:
-    placed = [
-        problem
-        if problem.place != NOWHERE
-        else replace(problem, place=place, cause=f"{subject}: {problem.cause}" if subject else problem.cause)
-        for problem in error.problems
-    ]
-    return [replace(problem, subject=problem.subject or subject) for problem in placed]
+    def placed(problem: Problem) -> Problem:
+        if problem.place == NOWHERE:
+            # In a diagram that is built in Python nothing has a place, and the innermost subject is enough.
+            is_named = not subject or problem.cause.startswith((f"{subject}: ", f"{subject}."))
+            problem = replace(problem, place=place, cause=problem.cause if is_named else f"{subject}: {problem.cause}")
+        return replace(problem, subject=problem.subject or subject)
+
+    return [placed(problem) for problem in error.problems]
 
 
 def warn(text: str, place: Place = NOWHERE) -> None:

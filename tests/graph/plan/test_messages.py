@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from battflow.graph import InputError
+from battflow.graph import Diagram, InputError
 
 HEAD = """\
 dt: 0.1 s
@@ -173,3 +173,9 @@ def test_an_output_may_have_the_name_of_its_block(diagram):
         record: [part.pid, part.pid.y]
     """).run()
     assert (result["part.pid"].tolist(), result["part.pid.y"].tolist()) == ([0, 2], [5, 7])
+
+
+def test_a_block_that_is_built_in_python_is_named_once():
+    with pytest.raises(InputError) as caught:
+        Diagram(dt=1, duration=1).add("double", "Gain", gain="x").run()
+    assert caught.value.cause == "double.gain: 'x' is not a number."
