@@ -27,7 +27,7 @@ from .block.settings import (
 )
 from .block.units import ONE, Unit, parse_quantity, parse_unit
 from .block.variables import Variable
-from .disk import encoding_of, hangs_on_encoding, read_bytes, read_text, write_text
+from .disk import encoding_of, hangs_on_encoding, read_bytes, read_text, stamp, write_text
 from .engine.program.guards import is_arithmetic
 from .errors import NOWHERE, Place, Problem, Problems, located, suggest, warn
 from .files.data import Entries, place_of
@@ -52,7 +52,7 @@ __all__ = [  # noqa: RUF022
     # Formulas.
     "Expression", "parse_expression", "doubts_of_formula", "subclass_with",
     # Files and DataFrames.
-    "encoding_of", "hangs_on_encoding", "read_bytes", "read_text", "write_text", "MAX_BYTES", "parse_yaml",
+    "encoding_of", "hangs_on_encoding", "read_bytes", "read_text", "stamp", "write_text", "MAX_BYTES", "parse_yaml",
     "read_yaml", "Scope", "described", "bundled_folder", "check_format", "find_file", "digest_of_frame", "is_frame",
     # Steps, solvers and single precision.
     "stage", "compiled_as", "IS_SINGLE", "ByPrecision", "is_arithmetic",

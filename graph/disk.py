@@ -113,11 +113,14 @@ def read_text(path: Path, limit: int | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def stamp(file: Path) -> tuple[int, int] | None:
-    """When a file last changed, in nanoseconds, and its size. None if it is not there."""
+def stamp(file: Path) -> tuple[int, ...] | None:
+    """When a file was last written, in nanoseconds, and what else tells its versions apart. None if it is not there.
+
+    A file that is unpacked or copied over another may well bring the same size and time.
+    """
     with suppress(OSError):
         status = file.stat()
-        return status.st_mtime_ns, status.st_size
+        return status.st_mtime_ns, status.st_size, status.st_ctime_ns, status.st_ino
     return None
 
 

@@ -83,7 +83,7 @@ class Property(Part, Setting):
                 points, values = points[::-1], values[::-1]
             check_table(points, values, "x values")
             return cls(Tabulated(tuple(points.tolist()), tuple(values.tolist())))
-        if isinstance(value, str) and (formula := _formula(value)):
+        if isinstance(value, str) and (formula := _formula(value) if hasattr(value, "raw") else _plain_formula(value)):
             return cls(formula)
         check_range(constant := read_number(value, unit), field)
         return cls(Tabulated((0.0,), (constant,)), constant)
@@ -139,3 +139,7 @@ def _formula(text: str) -> Formulated | None:
         stranger = next((name for name in free if name not in VARIABLES), " and ".join(free))
         raise InputError(f"the formula uses {stranger}.", "It may use one variable, x or c, and parameters as $name.")
     return Formulated(expression, free[0] if free else "x", tuple(zip(parameters, constants.tolist(), strict=True)))
+
+
+_plain_formula = lru_cache(maxsize=256)(_formula)
+"""For a text with no parameters in it, which always means the same."""

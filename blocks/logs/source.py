@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from ...graph.authoring import Field, Setting, Unit, digest_of_frame, find_file, is_frame, read_path
+from ...graph.authoring import Field, Setting, Unit, digest_of_frame, find_file, is_frame, read_path, stamp
 from .measurements import Measurements
 from .report import place_of
 
@@ -30,8 +30,7 @@ class LogSource(Setting):
         if is_frame(value):
             return cls(value, digest_of_frame(value))
         path = read_path(value)
-        status = find_file(path, path.name).stat()
-        return cls(path, (path, status.st_mtime_ns, status.st_size))
+        return cls(path, (path, stamp(find_file(path, path.name))))
 
 
 @lru_cache(maxsize=4)

@@ -1,6 +1,7 @@
 """The Block class and the decorators that mark its outputs."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any, ClassVar, TypeVar
 
 from .fields import scratch
@@ -148,7 +149,7 @@ class Block(Part):
 
     def is_continuous(self) -> bool:
         """Whether it stands for something that moves between the rows."""
-        return any(hasattr(member, "moves") for cls in type(self).__mro__ for member in vars(cls).values())
+        return _has_moving_method(type(self))
 
     def set_in_stone(self) -> Iterable[str]:
         """After `setup`: live parameters that this one block cannot follow after all, as it was set up."""
@@ -182,6 +183,11 @@ class Block(Part):
         """The unit of a parameter's numbers, if they were written with one and agree on it."""
         units = {quantity.unit.working() for quantity in self.written.get(parameter, []) if quantity.unit}
         return units.pop() if len(units) == 1 else None
+
+
+@cache
+def _has_moving_method(cls: type[Block]) -> bool:
+    return any(hasattr(member, "moves") for base in cls.__mro__ for member in vars(base).values())
 
 
 class Switching(Block):

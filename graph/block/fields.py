@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -27,7 +28,7 @@ class Field:
     is_level: bool = False
     alias: str = ""
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[float, float]:
         """The closed range of allowed values."""
         lower = self.at_least if self.above is None else self.above + BARELY

@@ -36,11 +36,18 @@ class Part:
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         part = super().__new__(cls)
-        for name, field in cls.fields.items():
-            if field.role in ("state", "scratch") and field.default is not REQUIRED:
-                kind = annotations(cls)[name].type
-                setattr(part, name, kind(field.default) if _is_scalar(cls, name) else field.default)
+        for name, value in _initial_values(cls).items():
+            setattr(part, name, value)
         return part
+
+
+@cache
+def _initial_values(cls: type[Part]) -> dict[str, Any]:
+    return {
+        name: annotations(cls)[name].type(field.default) if _is_scalar(cls, name) else field.default
+        for name, field in cls.fields.items()
+        if field.role in ("state", "scratch") and field.default is not REQUIRED
+    }
 
 
 class _Whole:
@@ -91,10 +98,14 @@ def follow(value: Any, path: Route) -> Any:
     return value
 
 
+_PLAIN = {float, np.ndarray}
+"""Most attributes, which are soon passed over."""
+
+
 def parts_of(part: Part, path: Route = ()) -> Iterator[tuple[Route, Part]]:
     """The part itself and every part inside it."""
     yield path, part
-    for name, value in vars(part).items():
+    for name, value in [item for item in vars(part).items() if type(item[1]) not in _PLAIN]:
         if isinstance(value, Part):
             yield from parts_of(value, (*path, name))
         elif isinstance(value, list) and value and isinstance(value[0], Part):

@@ -72,7 +72,14 @@ def _parse_filled_in(text: Any) -> Quantity:
 
 
 def read_number(value: Any, unit: Unit | None = None) -> float:
-    return read_quantity(value).to(unit)
+    if type(value) is float and not math.isnan(value):
+        return value
+    return _number_in(value, unit) if isinstance(value, str) else read_quantity(value).to(unit)
+
+
+@lru_cache(maxsize=4096)  # A study reads the same cell for every run.
+def _number_in(text: str, unit: Unit | None) -> float:
+    return read_quantity(text).to(unit)
 
 
 def read_difference(value: Any, unit: Unit | None = None) -> float:
@@ -149,12 +156,11 @@ def read_options(value: Any, allowed: list[str], what: str) -> Mapping[str, Any]
     """A mapping that has no keys but the allowed ones."""
     if not isinstance(value, Mapping):
         raise InputError(f"{what} should be a mapping, not {shown(value)}.", f"Write {{{allowed[0]}: ...}}.")
-    problems = Problems()
-    for key in value:
-        if key not in allowed:
-            place = getattr(value, "places", {}).get(key, NOWHERE)
-            problems.add(f"{what} has no key {key!r}.", suggest(key, allowed, "Its keys"), place)
-    problems.raise_any()
+    if unknown := [key for key in value if key not in allowed]:
+        problems, places = Problems(), getattr(value, "places", {})
+        for key in unknown:
+            problems.add(f"{what} has no key {key!r}.", suggest(key, allowed, "Its keys"), places.get(key, NOWHERE))
+        raise problems.error()
     return value
 
 

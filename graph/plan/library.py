@@ -5,7 +5,7 @@ import hashlib
 import sys
 import traceback
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from importlib import invalidate_caches
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -135,3 +135,10 @@ def source_file(cls: type) -> Path | None:
 
 def is_ours(thing: Any) -> bool:
     return str(thing.__module__).startswith("battflow.")
+
+
+@lru_cache(maxsize=4096)
+def users_class(cls: type) -> type | None:
+    """The class itself if a user wrote it, or else the user's class that battflow made it from, if any."""
+    first = next((base for base in cls.__mro__[:-1] if not is_ours(base)), None)
+    return first if first and first.__module__ not in ("abc", "typing") else None

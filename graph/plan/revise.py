@@ -14,9 +14,9 @@ from ..block.ports import Port
 from ..errors import InputError, Problems
 from ..files.data import Entries, same
 from .cautions import caution_block
-from .create import own_code
 from .flatten import Context, open_entry
 from .infer import declare_ports, wired_of
+from .library import users_class
 from .models import PlannedModel, check_copies_have_like_states
 from .network import Group, Node
 from .planner import Plan, count_steps, open_diagram
@@ -36,11 +36,18 @@ class Revision:
 
 
 class Reviser:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, renews_own: bool = False) -> None:
+        """With `renews_own`, a user's blocks are remade every time, in case their `setup` would now do otherwise."""
         self.first, self.nodes = plan, plan.root.nodes()
         self.models: dict[str, PlannedModel] = {}
         self.earlier: dict[str, Node] = {}
         self._remember(self.nodes)
+        self.own = [node for node in self.earlier.values() if users_class(type(node.block))]
+        # A block that holds a model is set up again with it.
+        renewed = [f"{node.path}." for node in self.own if renews_own]
+        self._reusable = {
+            path: node for path, node in self.earlier.items() if not any(own.startswith(f"{path}.") for own in renewed)
+        }
 
     def _remember(self, nodes: list[Node]) -> None:
         for node in nodes:
@@ -55,7 +62,7 @@ class Reviser:
 
     def revise(self, settings: Mapping[str, Any]) -> Revision:
         first, problems = self.first, Problems()
-        context = Context(self._revise_model, first.trust, problems, earlier=self.earlier)
+        context = Context(self._revise_model, first.trust, problems, earlier=self._reusable)
         try:
             plan = open_diagram(first.spec, settings, first.case, context)
             if problems.found or plan.dt != first.dt or not same(plan.watched, first.watched):
@@ -103,7 +110,13 @@ def _changes(old: Node | Group | None, new: Node | Group | None, seed: int, rese
     set_up(new, seed)
     if old.driven and _driven_ports(old) != _driven_ports(new):
         raise Restructured
+    if old.flows and _state_sizes(old) != _state_sizes(new):  # Its solver has room for just so many.
+        raise Restructured
     return {new.path: new}
+
+
+def _state_sizes(node: Node) -> dict[str, int]:
+    return {name: state.size for name, state in node.states().items()}
 
 
 def _outline(group: Group) -> list[Any]:
@@ -120,8 +133,9 @@ def _has_same_ports(old: Node, new: Node) -> bool:
     cls, wired = type(new.block), wired_of(old)
     if cls.elementwise or new.others or any(note.same or note.type is Model for note in annotations(cls).values()):
         return False
-    with own_code(cls):
-        return new.block.ports(wired) == old.block.ports(wired)
+    if users_class(cls):  # Its hook may not give the same answer twice.
+        return False
+    return new.block.ports(wired) == old.block.ports(wired)
 
 
 def _take_place(old: Node, new: Node) -> None:

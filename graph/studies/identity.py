@@ -14,7 +14,7 @@ from ..block.paths import Surroundings, within
 from ..disk import read_bytes, stamp
 from ..engine.program.fingerprint import digest_of_code
 from ..errors import InputError, Place, Problem, RunError
-from ..plan.library import is_ours, load_blocks, source_file, sources_of
+from ..plan.library import is_ours, load_blocks, source_file, sources_of, users_class
 from ..plan.planner import Plan
 from .design import Design
 from .parameters import all_nodes
@@ -36,7 +36,7 @@ class Identity:
         python_files = {path for path in self.named if sources_of(path)}
         self.files = self.named | {source for path in python_files for source in sources_of(path)}
         """All that a worker needs."""
-        self._stamps = {file: stamp(file) for file in self.files}
+        self._stamps = {file: _time_and_size(file) for file in self.files}
 
         given = _callables([job.spec, job.settings, [axis.values for axis in design.grid]])
         self.code = [*python_files, *given, *(cls for cls in classes if source_file(cls) not in self.files)]
@@ -61,9 +61,14 @@ class Identity:
     def check_files(self) -> None:
         """Each run reads them anew, so after an edit the table would hold the rows of two sweeps."""
         for file, earlier in self._stamps.items():
-            if stamp(file) != earlier:
+            if _time_and_size(file) != earlier:
                 mend = "Undo the change and give the same command, or start again in another folder."
                 raise RunError(Problem("this file changed while the sweep was running.", mend, Place(file)))
+
+
+def _time_and_size(file: Path) -> tuple[int, ...]:
+    """The rest of a stamp also changes when a backup marks the file, which should not end a long sweep."""
+    return (stamp(file) or ())[:2]
 
 
 def first_plan(job: Job, design: Design) -> Plan:
@@ -90,8 +95,7 @@ def _choices(design: Design) -> list[dict[str, Any]]:
 
 def own_classes(plan: Plan) -> set[type]:
     """The class of each block or, where battflow has made that, the class that it made it from."""
-    lines = [[cls for cls in type(node.block).__mro__[:-1] if not is_ours(cls)] for node in all_nodes(plan.root)]
-    return {line[0] for line in lines if line and line[0].__module__ not in ("abc", "typing")}
+    return {cls for node in all_nodes(plan.root) if (cls := users_class(type(node.block)))}
 
 
 def _callables(data: Any) -> list[Any]:

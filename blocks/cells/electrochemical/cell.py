@@ -28,6 +28,7 @@ from ..files import tell_of_doubts
 from .blend import Blend, electrode_of
 from .doubts import doubts
 from .electrode import Particles
+from .materials import count_materials
 from .numerics import LARGEST_EXPONENT, mean, spread
 from .parameters import ELECTRODES, CellParameters
 from .start import RestVoltage
@@ -58,10 +59,10 @@ class Cell(CellParameters):
         return max(self.particles // 2, 1)
 
     def ports(self, wired: Wired) -> Ports:
-        profiles = {name: Port(size=self.particles) for name in _profiles(type(self))}
+        profiles = dict.fromkeys(_profiles(type(self)), Port(size=self.particles))
         across = Port(size=2 * self.particles + self.separator_volumes)
         side = Port(parse_unit("A/m^3"), size=self.particles if wired.size("side_current") > 1 else 1, default=0.0)
-        materials = {f"{name}_materials": Port(size=len(self.materials_in(name))) for name in ELECTRODES}
+        materials = {f"{name}_materials": Port(size=count_materials(self, name)) for name in ELECTRODES}
         return (
             profiles
             | materials

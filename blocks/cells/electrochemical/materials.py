@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -83,19 +82,22 @@ class Material:
 
 KEYS = [field.name for field in fields(Material)][3:]
 _VALUES = {name: attrgetter(*(f"{name}_{key}" for key in KEYS)) for name in ("anode", "cathode")}
-_material = lru_cache(maxsize=16)(Material)  # Setting up a cell asks for the same one a dozen times.
 
 
 def materials_of(cell: Block, name: str) -> list[Material]:
     """The material that the cell's own parameters describe, and then those of `anode_blend` or `cathode_blend`."""
     others = read_blend(type(cell), name, getattr(cell, f"{name}_blend") or {})
-    first = _material(f"{name}_", name == "anode", bool(others), *_VALUES[name](cell))
+    first = Material(f"{name}_", name == "anode", bool(others), *_VALUES[name](cell))
     found = [first, *others]
     if len({material.i0 > 0 for material in found}) > 1:
         raise InputError(f"the {name}'s materials have both i0 and rate_constant.", "Give them all the same one.")
     if (solid := sum(material.solid_fraction for material in found)) > 1 + 1e-9:
         raise InputError(f"the {name}'s materials fill {solid:.3g} times its volume.", "Lower a solid_fraction.")
     return found
+
+
+def count_materials(cell: Block, name: str) -> int:
+    return len(materials_of(cell, name)) if getattr(cell, f"{name}_blend") else 1
 
 
 def read_blend(cls: type[Block], name: str, blend: Any) -> list[Material]:
@@ -119,6 +121,8 @@ def shares_of(materials: list[Material]) -> Vector:
 
 def window_of(materials: list[Material]) -> tuple[float, float]:
     """The electrode's stoichiometries at empty and at full."""
+    if len(materials) == 1:
+        return materials[0].empty, materials[0].full
     empty, full = shares_of(materials) @ [(material.empty, material.full) for material in materials]
     return float(empty), float(full)
 

@@ -93,6 +93,9 @@ class CellParameters(Electrochemical):
 
     needs_electrolyte: ClassVar[bool] = False
     is_porous: ClassVar[bool] = False
+    shared = (*Block.shared, "made_of")
+    made_of: Mapping[str, list[Material]] | None = None
+    """Each electrode's materials, once it is set up."""
 
     soc0: Annotated[Start, "1"] = param(1.0, "it starts at rest, at this SOC or voltage", at_least=-1, at_most=2)
     capacity: AmpereHours | None = param(None, "the rating, which only says what 1C is", above=0)
@@ -174,8 +177,12 @@ class CellParameters(Electrochemical):
             values.pop(name, None)
         return values
 
+    def setup(self) -> None:
+        super().setup()
+        self.made_of = {name: materials_of(self, name) for name in ELECTRODES}
+
     def materials_in(self, name: str) -> list[Material]:
-        return materials_of(self, name)
+        return self.made_of[name] if self.made_of else materials_of(self, name)
 
     @property
     def blend_area(self) -> float:

@@ -5,7 +5,10 @@ to the compiler. A table lies elsewhere, and the memory holds its address and sh
 """
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal, get_origin
 
 import numpy as np
@@ -18,10 +21,14 @@ from ...block.stages import stages
 from .fingerprint import digest, digest_of_engine, digest_of_functions, digest_of_value
 from .source import Program
 
+FEW_WORDS = 1000
+"""A longer array is quicker to copy on its own."""
+
 _WHOLE = (int, np.integer, np.bool_)
 _REAL = (float, np.floating)
 _NUMBERS = {float: "float64", int: "int64", bool: "bool"}
 _DTYPES = {name: np.dtype(name) for name in _NUMBERS.values()}
+_FORM = attrgetter("dtype", "shape")
 
 
 class CannotCompile(Exception):
@@ -58,6 +65,43 @@ class Layout:
         """For numba's code."""
         return digest(self.digest, digest_of_engine())
 
+    @cached_property
+    def leaves(self) -> "Leaves":
+        return Leaves(self)
+
+
+class Leaves:
+    """The members of a layout and of the parts in it, each with a function that reads it from an object.
+
+    A rerun checks and writes hundreds of them. Most are floats, which NumPy can then take all at once.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self.classes: list[tuple[attrgetter[Any], type]] = []
+        self.floats: list[attrgetter[Any]] = []
+        self.arrays: list[attrgetter[Any]] = []
+        self.others: list[tuple[attrgetter[Any], Member]] = []
+        floats, arrays = [], []
+        for name, member in _nested_members(layout, "", 0):
+            if member.kind == "part" and member.layout:
+                self.classes.append((attrgetter(name), member.layout.cls))
+            elif member.kind in ("number", "array") and member.dtype == "float64" and member.words <= FEW_WORDS:
+                (self.arrays if member.shape else self.floats).append(attrgetter(name))
+                (arrays if member.shape else floats).append(member)
+            else:
+                self.others.append((attrgetter(name), member))
+        self.forms = [(_DTYPES["float64"], member.shape) for member in arrays]
+        spans = [np.arange(member.offset, member.offset + member.words) for member in arrays]
+        self.words = np.concatenate([np.array([member.offset for member in floats], dtype=int), *spans])
+        """Where the floats go, and after them the elements of the arrays."""
+
+
+def _nested_members(layout: Layout, prefix: str, origin: int) -> Iterator[tuple[str, Member]]:
+    for name, member in layout.members.items():
+        yield prefix + name, replace(member, offset=origin + member.offset)
+        if member.kind == "part" and member.layout:
+            yield from _nested_members(member.layout, f"{prefix}{name}.", origin + member.offset)
+
 
 def _own_classes(part: Part) -> list[type]:
     """The classes of a part and of the parts in it. A model is a program with code of its own."""
@@ -78,12 +122,18 @@ def _prototypes(part: Part, name: str, value: Any) -> list[Part]:
     return items if items and isinstance(items[0], Part) else []
 
 
+def step_code(block: Block) -> tuple[frozenset[str], str]:
+    """The attributes that a block's step methods reach, and a digest of their code with the constants in it."""
+    cls = type(block)
+    reached = reach(filter(None, (method_of(cls, name) for name in stages(cls))), _own_classes(block))
+    return reached.attributes | {"time"}, digest_of_functions(reached.functions)
+
+
 def layout_of(part: Part, names: frozenset[str] | None = None, code: str = "") -> Layout:
     """A part inside a block keeps only `names`, the attributes that the block's step methods reach."""
     cls = type(part)
     if isinstance(part, Block):
-        reached = reach(filter(None, (method_of(cls, name) for name in stages(cls))), _own_classes(part))
-        names, code = reached.attributes | {"time"}, digest_of_functions(reached.functions)
+        names, code = step_code(part)
     elif isinstance(part, Program) or names is None:
         methods = filter(None, (method_of(cls, name) for name in vars(cls) if name[0] != "_"))
         names, code = None, digest_of_functions(reach(methods, [cls]).functions)
@@ -140,9 +190,17 @@ def _member(part: Part, name: str, value: Any, offset: int, names: frozenset[str
 
 def _fits(part: Any, layout: Layout) -> bool:
     """Whether another part has this layout, which is quicker to check than to work out."""
-    if type(part) is not layout.cls:
+    leaves = layout.leaves
+    try:
+        return (
+            type(part) is layout.cls
+            and all(type(read(part)) is cls for read, cls in leaves.classes)
+            and all(issubclass(kind, _REAL + _WHOLE) for kind in {type(read(part)) for read in leaves.floats})
+            and [_FORM(np.asarray(read(part))) for read in leaves.arrays] == leaves.forms
+            and all(is_of_form(read(part), member) for read, member in leaves.others)
+        )
+    except AttributeError:
         return False
-    return all(map(is_of_form, (getattr(part, name, None) for name in layout.members), layout.members.values()))
 
 
 def is_of_form(value: Any, member: Member) -> bool:

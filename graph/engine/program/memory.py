@@ -1,12 +1,12 @@
 """Reading and writing, from Python, the memory that a compiled program runs in."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from .layout import Layout, Member
+from .layout import Layout, Leaves, Member
 
 
 class View:
@@ -38,27 +38,31 @@ def pack(part: Any, layout: Layout, memory: np.ndarray, names: Iterable[str]) ->
     raw = memory.data.cast("B")
     reals, wholes = raw.cast("d"), raw.cast("q")
 
-    def write(owner: Any, members: Mapping[str, Member], origin: int) -> None:
-        for name, member in members.items():
-            value: Any = getattr(owner, name, None)
-            start, kind = origin + member.offset, member.kind
-            if kind == "number":
-                if member.dtype == "float64":
-                    reals[start] = value
-                elif member.dtype == "int64":
-                    wholes[start] = int(value)
-                else:
-                    raw[8 * start] = bool(value)
-            elif kind == "array":
-                words, array = memory[start : start + member.words], np.asarray(value).ravel()
-                (words if member.dtype == "float64" else words.view(member.dtype)[: len(array)])[:] = array
-            elif inner := member.layout:
-                for index, item in enumerate(value if kind == "parts" else [value]):
-                    write(item, inner.members, start + index * inner.words)
-            elif kind == "table":
-                tables.append(array := np.ascontiguousarray(value))
-                for index, word in enumerate((array.ctypes.data, *array.shape), start):
-                    wholes[index] = word
+    def write(value: Any, member: Member, start: int) -> None:
+        if inner := member.layout:
+            for index, item in enumerate(value if member.kind == "parts" else [value]):
+                write_part(item, inner.leaves, start + index * inner.words)
+        elif member.kind == "number":
+            if member.dtype == "float64":
+                reals[start] = value
+            elif member.dtype == "int64":
+                wholes[start] = int(value)
+            else:
+                raw[8 * start] = bool(value)
+        elif member.kind == "array":
+            array = np.asarray(value).ravel()
+            memory[start : start + member.words].view(member.dtype)[: len(array)] = array
+        elif member.kind == "table":
+            tables.append(array := np.ascontiguousarray(value))
+            for index, word in enumerate((array.ctypes.data, *array.shape), start):
+                wholes[index] = word
 
-    write(part, {name: layout.members[name] for name in names}, 0)
+    def write_part(part: Any, leaves: Leaves, origin: int) -> None:
+        floats, arrays = [read(part) for read in leaves.floats], [read(part) for read in leaves.arrays]
+        memory[origin:][leaves.words] = np.concatenate([floats, *arrays], axis=None)
+        for read, member in leaves.others:
+            write(read(part), member, origin + member.offset)
+
+    for name in names:
+        write(getattr(part, name, None), layout.members[name], layout.members[name].offset)
     return tables

@@ -152,7 +152,8 @@ def with_blocks(program: Program, changed: dict[str, Node]) -> Program:
     for path, node in changed.items():
         name = program.blocks[path]
         earlier, attributes[name] = attributes[name], node.copies if node.is_listed else node.copies[0]
-        for index, block in enumerate(node.copies):
+        has_model = any(isinstance(value, PlannedModel) for value in vars(node.block).values())
+        for index, block in enumerate(node.copies if has_model else ()):
             for way, model in list(parts_of(block)):
                 if isinstance(model, PlannedModel):
                     written = follow(earlier[index] if node.is_listed else earlier, way)

@@ -100,11 +100,69 @@ class Level(Block):
         return self.level
 
 
-def test_a_users_block_is_set_up_at_each_run(monkeypatch):
+def test_a_users_block_is_set_up_at_each_run(monkeypatch, plans):
     diagram = Diagram(dt=1, duration=1).add("level", Level).add("gain", "Gain").wire("level -> gain")
     for level in range(5):
         monkeypatch.setitem(globals(), "LEVEL", float(level))
         assert last(diagram, gain=2) == 2 * level
+    assert len(plans) == 2
+
+
+def test_a_users_block_in_a_model_is_set_up_at_each_run(monkeypatch, plans):
+    model = Diagram(outputs={"y": "total"}).add("level", Level).add("total", "Integrator").wire("level -> total")
+    diagram = Diagram(dt=1, duration=3).add("zero", "Constant", value=0).add("gain", "Gain")
+    diagram.add("filter", "EKF", model=model, estimate={"total.y": {"std": 1e-9}}, measure={"y": {"std": 1e3}})
+    diagram.wire("zero -> filter.y", "filter.total.y -> gain")
+    for level in range(5):
+        monkeypatch.setitem(globals(), "LEVEL", float(level))
+        assert last(diagram, gain=2) == pytest.approx(2 * 3 * level)
+    assert len(plans) == 2
+
+
+def raised(u):
+    return u + LEVEL
+
+
+def test_a_constant_in_compiled_code_is_seen_to_change(monkeypatch, plans):
+    diagram = Diagram(dt=1, duration=1).add("one", "Constant", value=1).add("up", raised).wire("one -> up")
+    for level in (1.0, 5.0):
+        monkeypatch.setitem(globals(), "LEVEL", level)
+        for value in range(4):
+            assert diagram.run({"one.value": value}, engine="compiled")["up"][-1] == value + level
+    assert len(plans) == 4
+
+
+def test_a_python_file_that_changes_is_run_again(write):
+    code = write("def shift(u):\n    return u + 1", "own.py")
+    os.utime(code, (then := code.stat().st_mtime - 100, then))
+    blocks = "{one: {type: Constant, value: 1}, shift: shift, gain: Gain}"
+    text = f"python: own.py\ndt: 1 s\nduration: 1 s\nblocks: {blocks}\nwires: [one -> shift -> gain]"
+    diagram = load(write(text), trust=True)
+    assert [last(diagram, gain=2) for _ in range(4)] == [4] * 4
+    code.write_text(code.read_text().replace("1", "2"))
+    os.utime(code, (then, then))
+    assert last(diagram, gain=2) == 6
+
+
+def test_a_log_that_is_replaced_by_one_of_the_same_size_and_time_is_read_again(write):
+    old, new = (write(f"time [s],current [A]\n0,{amperes}\n1,{amperes}", f"{amperes}.csv") for amperes in (1, 2))
+    for file in (old, new):
+        os.utime(file, (1e9, 1e9))
+    diagram = load(write("dt: 1 s\nblocks: {log: {type: Log, file: 1.csv}, gain: Gain}\nwires: [log.current -> gain]"))
+    before = [last(diagram, gain=1) for _ in range(4)]
+    new.replace(old)
+    assert last(diagram, gain=1) == 2 * before[-1] != 0
+
+
+def test_more_states_under_a_solver():
+    def lag():
+        diagram = Diagram(dt=0.5, duration=2, solver="adaptive").add("one", "Constant", value=1)
+        return diagram.add("lag", "TransferFunction", domain="s", numerator=[1], denominator=[1, 1]).wire("one -> lag")
+
+    diagram = lag()
+    for denominator in ([1, 1], [1, 2], [1, 3], [1, 2, 1], [1, 3, 1], [1, 3, 3, 1], [1, 1]):
+        again, fresh = (each.run({"lag.denominator": denominator}, engine="python") for each in (diagram, lag()))
+        assert np.array_equal(again["lag"], fresh["lag"])
 
 
 def test_a_new_value_draws_its_warning(write, caplog):
