@@ -19,7 +19,7 @@ from .table import Table
 Vectors = dict[str, np.ndarray]
 
 MAT = Format("MATLAB file", ".mat", ("scipy",), "scipy", "Save it again with -v7")
-MAT_HDF5 = Format("MATLAB 7.3 file", ".mat", ("matio",), other_way="Save it again with -v7")
+MAT_HDF5 = Format("MATLAB 7.3 file", ".mat", ("matio",), "mat-io", other_way="Save it again with -v7")
 
 
 def read_matlab(data: bytes, options: Options) -> Table:

@@ -3,7 +3,6 @@
 import json
 import sys
 
-import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -110,7 +109,7 @@ def test_parquet_values_outside_their_stated_range_are_reported(read):
         (b"NEWARE".ljust(2000, b"\0"), "fastnda", '"battflow[formats]"'),
         (ACCESS, "access_parser", '"battflow[formats]"'),
         (b"PAR1\0PAR1", "pyarrow", '"battflow[formats]"'),
-        (MATLAB, "matio", '"battflow[formats]"'),
+        (MATLAB, "matio", "mat-io"),
         (MPR, "galvani", "galvani"),
     ],
     ids=["nda", "res", "parquet", "mat", "mpr"],
@@ -137,6 +136,9 @@ def test_parquet(read, refusal):
 
 
 def test_matlab_hdf5(tmp_path, read, refusal):
+    pytest.importorskip("matio")
+    import h5py
+
     with h5py.File(path := tmp_path / "log.mat", "w", userblock_size=512) as file:
         struct = file.create_group("meas")
         struct.attrs["MATLAB_class"] = np.bytes_("struct")
