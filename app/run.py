@@ -59,6 +59,8 @@ def print_result(result: Result) -> None:
         print("Last row:")
         scalars = {name: value for name, value in result.recording.last_row().items() if np.ndim(value) == 0}
         print_table([[name, f"{value:.6g} {result.units[name]}"] for name, value in scalars.items()][:30], "  ")
+        if len(scalars) > 30:
+            print(f"  and {len(scalars) - 30} more, which --out saves")
     scores = scores_of(plan, result.metrics)
     print_table([_score_row(score) for score in scores], "  ")
     for score in scores:

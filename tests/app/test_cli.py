@@ -111,6 +111,11 @@ def test_fitted_values_feed_back_into_a_run(write, tmp_path):
     assert json.loads(again.stdout)["metrics"]["highest"] == pytest.approx(0.0015)
 
 
+def test_a_last_row_that_is_cut_short_says_so(write):
+    clocks = "".join(f"  clock{number}: Clock\n" for number in range(33))
+    assert "and 3 more" in battflow("run", write(f"dt: 1\nduration: 1\nblocks:\n{clocks}")).stdout
+
+
 def test_a_unit_outside_the_quotes_is_explained():
     answer = CliRunner().invoke(app, ["run", "feedback", "--set", "duration=20", "ms"])
     assert answer.exit_code == 2
