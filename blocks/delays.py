@@ -68,11 +68,11 @@ class Circling(Part):
 
 
 class Delay(Block):
-    """Gives its input back some steps later.
+    """Delays its input by a number of steps, or by a time.
 
     y[k] = u[k - steps],  or  y(t) = u(t - seconds)
 
-    A time that is not a whole number of steps is read off the straight line between two rows. Under a solver, a
+    A time that is not a whole number of steps is interpolated linearly between two rows. Under a solver, a
     delay in seconds is a transport delay, of at least one step: it follows each past step from its start to its end.
     """
 

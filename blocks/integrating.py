@@ -35,7 +35,7 @@ class Integrator(Block):
 
     elementwise = True
     drawn_as = Icon("1/s")
-    initial: SameTimesSeconds = param(0.0, "the first output")
+    initial: SameTimesSeconds = param(0.0, "the initial output")
     lower: SameTimesSeconds = param(-math.inf, "the lower limit", live=True)
     upper: SameTimesSeconds = param(math.inf, "the upper limit", live=True)
     reset_to: SameTimesSeconds | None = param(None, "the value that a reset gives it; if left out, initial", live=True)

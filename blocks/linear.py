@@ -171,7 +171,7 @@ class StateSpace(LinearSystem):
 
     x[k+1] = A x[k] + B u[k],  or  x' = A x + B u,  y = C x + D u
 
-    A wire or a filter may change the matrices, but for a D that is zero.
+    A wire or a filter may change the matrices, except a D that is zero.
     """
 
     coefficients = ("A", "B", "C", "D")
@@ -179,7 +179,7 @@ class StateSpace(LinearSystem):
     B: Matrix = param(about="the input matrix", live=True)
     C: Matrix | None = param(None, "if left out, y is the state", live=True)
     D: Matrix | None = param(None, "if left out, 0")
-    initial: Vector = param(0.0, "the first state", alias="x0")
+    initial: Vector = param(0.0, "the initial state", alias="x0")
 
     @classmethod
     def variant(cls, settings: Mapping[str, Any]) -> type[Block]:
@@ -223,7 +223,7 @@ class TransferFunction(LinearSystem):
 
     Y(s) / U(s) = numerator(s) / denominator(s),  or the same in z
 
-    A wire or a filter may change the coefficients, but for zeros that lead a list.
+    A wire or a filter may change the coefficients, except leading zeros.
     """
 
     coefficients = ("numerator", "denominator")

@@ -29,7 +29,7 @@ class Saturation(Block):
 
 
 class RateLimit(Block):
-    """Follows its input, no faster than it may.
+    """Follows its input, with a limited rate of change.
 
     y[k] = clip(u[k], y[k-1] - falling dt, y[k-1] + rising dt)
     """
@@ -38,7 +38,7 @@ class RateLimit(Block):
     role_in_loop = "controller"
     drawn_as = Icon(curves=[[(-1, -0.8), (-0.8, -0.8), (-0.3, 0.8), (0.3, 0.8), (0.8, -0.8), (1, -0.8)]])
     rising: SamePerSecond = param(math.inf, "the fastest rise, in one second", at_least=0)
-    falling: SamePerSecond = param(math.inf, "a positive rate", at_least=0)
+    falling: SamePerSecond = param(math.inf, "the fastest fall, as a positive rate", at_least=0)
     initial: Same | None = param(None, "the output before the first step; if left out, its input just before time 0")
     previous: Same = state()
     started: float = state(counts=True)
@@ -58,7 +58,7 @@ class RateLimit(Block):
 
 
 class DeadZone(Block):
-    """Gives nothing until its input leaves a band.
+    """Gives zero until its input leaves a band.
 
     y = u - clip(u, lower, upper)
     """
@@ -154,7 +154,7 @@ class Stop(Block):
 
 
 class Constraint(Block):
-    """Gives whatever value brings its input to `target`, within the same step.
+    """Solves for the output that brings its input to `target`, within the same step.
 
     y such that u(y) = target
     """

@@ -46,8 +46,8 @@ class Sensor(Block):
     gain: float = param(1.0, "multiplies the true value")
     drift: SameDifference = param(0.0, "how far the bias wanders, as a random walk, in one second", at_least=0)
     resolution: SameDifference = param(0.0, "the size of one count; 0 for none", at_least=0)
-    lower: Same = param(-math.inf, "the least that it can read")
-    upper: Same = param(math.inf, "the most that it can read")
+    lower: Same = param(-math.inf, "the lowest reading")
+    upper: Same = param(math.inf, "the highest reading")
     wander: SameDifference = state(0.0)
     random: Random
 

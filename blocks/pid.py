@@ -34,13 +34,13 @@ class Controller(Block):
     elementwise = True
     role_in_loop = "controller"
     kp: float = param(0.0, "the proportional gain")
-    ki: float = param(0.0, "per second")
-    kd: float = param(0.0, "in seconds", live=True)
+    ki: float = param(0.0, "the integral gain, per second")
+    kd: float = param(0.0, "the derivative gain, in seconds", live=True)
     smoothing: Seconds = param(0.0, "the time constant of the derivative's filter", at_least=0, live=True)
     lower: float = param(-math.inf, "the output's lower limit", live=True)
     upper: float = param(math.inf, "the output's upper limit", live=True)
     anti_windup: Literal["clamp", "back_calculation", "none"] = param(
-        "clamp", "stop integrating against a limit, bleed the excess off, or wind up"
+        "clamp", "conditional integration, back-calculation, or no anti-windup"
     )
     tracking: Seconds = param(1.0, "the time constant of back_calculation", above=0)
     initial: float = param(0.0, "the integral term at the start")

@@ -120,10 +120,10 @@ class Sine(Block):
 
     elementwise = True
     drawn_as = Icon(curves=[graph_of(lambda t: -math.sin(math.pi * t))])
-    amplitude: SameDifference = param(1.0, "half of the swing")
+    amplitude: SameDifference = param(1.0, "half of the peak-to-peak value")
     frequency: Hertz = param(1.0, "in Hz, or with a unit such as rad/s")
     phase: Radians = param(0.0, "in radians, or as in 90 deg")
-    offset: Same = param(0.0, "the level about which it swings")
+    offset: Same = param(0.0, "the level about which it oscillates")
 
     def doubts_when_sampled(self) -> Iterable[str]:
         if abs(self.frequency) >= 0.5 / self.dt and "frequency" not in self.wired:
@@ -145,7 +145,7 @@ class Chirp(Block):
 
     elementwise = True
     drawn_as = Icon(curves=[graph_of(lambda t: math.sin(1.5 * math.pi * (t + 1) ** 2), 96)])
-    amplitude: SameDifference = param(1.0, "half of the swing")
+    amplitude: SameDifference = param(1.0, "half of the peak-to-peak value")
     start: Hertz = param(about="the first frequency", at_least=0)
     end: Hertz = param(about="the last frequency", at_least=0)
     over: Seconds = param(about="how long the sweep takes", above=0)
@@ -222,8 +222,8 @@ class PRBS(Block):
     drawn_as = Icon(curves=[stairs(*(0.8 if bit == "1" else -0.8 for bit in "0111010011"))])
     order: int = param(7, "the bits of its shift register", at_least=2, at_most=16)
     hold: int = param(1, "the steps that each bit lasts", at_least=1)
-    amplitude: SameDifference = param(1.0, "half of the swing")
-    offset: Same = param(0.0, "the level about which it swings")
+    amplitude: SameDifference = param(1.0, "half of the peak-to-peak value")
+    offset: Same = param(0.0, "the level about which it oscillates")
     bits: Vector = table()
     count: int = state(0)
 
@@ -245,7 +245,7 @@ class PRBS(Block):
 
 
 class Table(Switching):
-    """Values at given times. Before the first and after the last, it stays level.
+    """Values at given times. Before the first and after the last, it holds the nearest value.
 
     y = values[i] from times[i] to times[i + 1], or the straight line that joins them
     """

@@ -37,7 +37,7 @@ class Thermal(Block):
         0.0, "on which heat_transfer acts", at_least=0, below=HUGE, live=False
     )
     ambient: Kelvins = param(298.15, "the temperature of the surroundings", at_least=150, at_most=1500, live=True)
-    initial: Kelvins | None = param(None, "the first temperature; if left out, ambient", at_least=150, at_most=1500)
+    initial: Kelvins | None = param(None, "the initial temperature; if left out, ambient", at_least=150, at_most=1500)
     core_conductance: Conductance = param(math.inf, "from the core to the surface", above=0, live=True)
     surface_heat_capacity: HeatCapacity = param(0.0, "the surface's part of heat_capacity", at_least=0, live=False)
     temperature: Kelvins = state(about="that of the core", output=True)

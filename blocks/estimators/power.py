@@ -53,7 +53,7 @@ class StateOfPower(Tunable):
 
     current = the largest that keeps any `model` within its limits,  power = current times the worst voltage on the way
 
-    Charge is negative. Each `_limit` output says what binds: 0 the current, 1 the voltage, 2 the SOC, or 3 the
+    Charge is negative. Each `_limit` output names the active limit: 0 the current, 1 the voltage, 2 the SOC, or 3 the
     peak of the power, beyond which more current gives less. Wire a filter's `state` to it, and give it the filter's
     `model` and `estimate`. With no `state`, it follows `current` with a model of its own.
 

@@ -26,7 +26,7 @@ wires:
 
 plots:
   - {signals: counter, truth: battery.soc, label: SOC, unit: "%"}
-  - {signals: error, label: counted less true, unit: "%"}
+  - {signals: error, label: SOC error, unit: "%"}
 
 metrics:
   final_error: {of: error, unit: "%"}

@@ -34,7 +34,7 @@ wires:
 
 plots:
   - {signals: [filter.soc, counter], truth: battery.soc, label: SOC, unit: "%"}
-  - {signals: error, band: filter.soc_std, label: filter less true, unit: "%", range: [-3, 3], levels: {no error: 0}}
+  - {signals: error, band: filter.soc_std, label: SOC error, unit: "%", range: [-3, 3], levels: {no error: 0}}
 
 metrics:
   counter_error: {of: counter, minus: battery.soc, reduce: rms, after: 1 h, unit: "%"}

@@ -24,7 +24,7 @@ wires:
 
 plots:
   - {signals: plant, label: position, levels: {target: 1}}
-  - {signals: [controller, late], label: speed, names: [ordered, received]}
+  - {signals: [controller, late], label: speed, names: [commanded, received]}
 
 metrics:
   overshoot: {of: plant, minus: target, reduce: max}

@@ -116,8 +116,8 @@ class FilmGrowth(AnodeSurface):
     thickness' = -side_current film_molar_mass / (a film_density F)
     resistance = film_resistance + thickness / film_conductivity
 
-    Ramadass's model, as Zhou's (B.1) and (B.2). The film is even: it grows with the mean side current.
-    It takes its first resistance and the anode's surface from the cell whose side reaction feeds it.
+    Ramadass's model, as Zhou's (B.1) and (B.2). The film is uniform: it grows with the mean side current.
+    It takes its initial resistance and the anode's surface from the cell whose side reaction feeds it.
     """
 
     follows = ("film_resistance", *SURFACE)

@@ -36,7 +36,7 @@ class Splittable(ModelFilter):
     """A filter that corrects in `solve`, and can `predict`. With `split`, its `variant` is a Bank of its own kind."""
 
     split: dict[str, Any] | None = param(
-        None, "such as {soc: 21}: share that state's first guess among so many filters, and weigh them by their fit"
+        None, "such as {soc: 21}: split that state's prior among so many filters, and weight them by their fit"
     )
     noise_scale: float = param(1.0, "multiplies each measurement's std, from the next step on", above=0, live=True)
 

@@ -17,7 +17,7 @@ class EKF(Splittable):
 
     x = x⁻ + K (y - h(x⁻, u)),  K = P Hᵀ (H P Hᵀ + R)⁻¹,  then  x⁻ = f(x, u),  P = F P Fᵀ + Q
 
-    Its outputs are the estimate after this step's measurement. From a first guess that is far off, it can grow sure
+    Its outputs are the estimate after this step's measurement. From a poor initial estimate, it can grow sure
     of a wrong answer: `iterations` or `split` guards against that.
     """
 

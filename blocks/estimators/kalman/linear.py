@@ -26,7 +26,7 @@ class KalmanFilter(Block):
     domain: Domain = param("z", DOMAIN)
     Q: Matrix = param(about=f"added at each step: {COVARIANCE}")
     R: Matrix = param(about=COVARIANCE)
-    initial: Vector = param(0.0, "the first estimate", alias="x0")
+    initial: Vector = param(0.0, "the initial estimate", alias="x0")
     P0: Matrix = param(1.0, COVARIANCE)
     lower: Vector = param(-math.inf, "a bound on the estimate: one number, or one for each state")
     upper: Vector = param(math.inf, "the estimate's upper bounds")

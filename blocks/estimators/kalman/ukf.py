@@ -14,7 +14,7 @@ from .bank import Bank, Splittable
 
 
 class UKF(Splittable):
-    """The unscented Kalman filter, over any model, which it tries at 2n + 1 points around the estimate.
+    """The unscented Kalman filter, over any model, which it evaluates at 2n + 1 sigma points.
 
     points = x ± alpha sqrt(n + kappa) S,  for each column S of sqrt(P)
     (Julier and Uhlmann, 1997; weights of van der Merwe)
@@ -22,7 +22,7 @@ class UKF(Splittable):
     Its ports and its tuning are those of the EKF.
     """
 
-    alpha: float = param(1.0, "how far the points spread", above=0)
+    alpha: float = param(1.0, "the spread of the sigma points", above=0)
     beta: float = param(2.0, "2 suits a Gaussian")
     kappa: float = param(0.0, "a further spread of the points; usually 0")
 

@@ -99,7 +99,7 @@ class Structured(Block):
 
 
 class Regressor(Structured):
-    """The past outputs and inputs from which an ARX model works out y, so that y = phi' theta + e.
+    """The past outputs and inputs from which an ARX model computes y, so that y = phi' theta + e.
 
     phi = [-y[t-1], ..., -y[t-na], u[t-delay], ..., u[t-delay-nb+1]]   (Zhao and de Callafon, 2013, equation 4)
 

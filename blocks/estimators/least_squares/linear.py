@@ -58,8 +58,8 @@ class RLS(Block):
     """
 
     role_in_loop = "sensor"
-    initial: Vector = param(0.0, "the first estimate: one number, or one for each element of phi", alias="theta0")
-    P0: Matrix = param(1e6, f"how little that is trusted: {COVARIANCE}")
+    initial: Vector = param(0.0, "the initial estimate: one number, or one for each element of phi", alias="theta0")
+    P0: Matrix = param(1e6, f"the initial covariance: {COVARIANCE}")
     forgetting: Fraction = param(1.0, "it remembers about 1 / (1 - forgetting) steps", above=0, at_most=1)
     random_walk: float = param(0.0, "the paper's lambda; it is unstable above about 1 / |phi|²", at_least=0)
     max_variance: float = param(1e15, "forgetting pauses here, so that a long rest cannot overflow P", above=0)

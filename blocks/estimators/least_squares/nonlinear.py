@@ -18,7 +18,7 @@ class NonlinearLeastSquares(ModelFilter):
     (Moura, Chaturvedi and Krstic, 2012, equations 39 to 41)
 
     Stepped exactly, that is an EKF whose R is m² / dt, so it has the EKF's ports and tuning, and multiplies the
-    R that it is given by m². In m², each parameter is measured in units of its first estimate.
+    R that it is given by m². In m², each parameter is measured in units of its initial estimate.
 
     P shrinks while the linearisation is still wrong, which leaves a bias. `restart` removes it. So, more slowly,
     does `normalise: covariance`, which is (40) as printed: theta' = P Phi e, so later samples outweigh early ones.
@@ -26,7 +26,7 @@ class NonlinearLeastSquares(ModelFilter):
 
     gamma: float = param(1.0, "how strongly large slopes are normalised", at_least=0)
     normalise: Literal["both", "covariance"] = param("both", "m² divides the change of theta and of P, or only of P")
-    restart: Seconds = param(math.inf, "how often P goes back to its first value", above=0)
+    restart: Seconds = param(math.inf, "how often P is reset to its initial value", above=0)
     age: Seconds = state(about="the time since it did")
 
     def setup(self) -> None:

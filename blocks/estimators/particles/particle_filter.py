@@ -54,7 +54,7 @@ class ParticleFilter(ModelEstimator):
     outlier: float = param(5.0, "a measurement further off than so many standard deviations counts for less", above=0)
     restart_above: float = param(
         1.0,
-        "a lasting mean innovation of so many standard deviations widens the cloud to its first guess; 3 for never",
+        "a lasting mean innovation of so many standard deviations widens the particles to the prior; 3 for never",
         above=0,
     )
     split: dict[str, Any] | None = param(None, UNUSED)

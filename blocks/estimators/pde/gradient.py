@@ -11,7 +11,7 @@ from ..common.bounds import bounds_around, for_each
 
 
 class GradientLaw(Block):
-    """Fits y = theta[0] phi1 + theta[1] phi2 + ... by moving theta down the slope of the squared error.
+    """Fits y = theta[0] phi1 + theta[1] phi2 + ... by gradient descent on the squared error.
 
     error = y - thetaᵀ phi,  theta' = gain pace ⟨error, phi⟩ / m²,  m² = 1 + |phi1|² + |phi2|² + ...
     (Moura, Chaturvedi and Krstic, 2012, equations 19 to 22, where pace is the estimate of the diffusivity)
@@ -21,7 +21,7 @@ class GradientLaw(Block):
     """
 
     port_names = ("y; phi1, phi2, ..., one for each parameter; pace (1 if unwired)", "theta, error")
-    initial: Vector = param(about="the first estimate of each parameter", alias="start")
+    initial: Vector = param(about="the initial estimate of each parameter", alias="start")
     gain: Vector = param(about="one number, or one for each parameter; 0 holds it", at_least=0)
     lower: Vector = param(-math.inf, "a bound on the estimate: one number, or one for each parameter")
     upper: Vector = param(math.inf, "the estimate's upper bounds")

@@ -18,7 +18,7 @@ log = logging.getLogger("battflow")
 class Seeker(Block):
     """What the two laws share. `theta` is the estimate with its dither, and `cost` must be that of this theta."""
 
-    initial: Vector = param(about="the first estimate of each parameter", alias="start")
+    initial: Vector = param(about="the initial estimate of each parameter", alias="start")
     seek: Literal["minimum", "maximum"] = param("minimum", "which extreme of the cost to find")
     lower: Vector = param(-math.inf, "a bound on the estimate: one number, or one for each parameter")
     upper: Vector = param(math.inf, "the estimate's upper bounds")
@@ -36,7 +36,7 @@ class Seeker(Block):
 
 
 class ExtremumSeeking(Seeker):
-    """Finds the parameters that give the least cost, by shaking each at a frequency of its own.
+    """Finds the parameters that minimise a cost, by dithering each at a frequency of its own.
 
     theta = estimate + amplitude sin(omega t),  estimate' = -gain amplitude sin(omega t) cost
     (Wei and Benosman, 2016, equations 3 to 6)
@@ -95,7 +95,7 @@ class NewtonSeeking(Seeker):
     its sign. Nothing moves while `ready` is false.
     """
 
-    spread: Fraction = param(0.05, "the largest dither, as a share of each parameter", above=0, below=1)
+    spread: Fraction = param(0.05, "the largest dither, as a fraction of each parameter", above=0, below=1)
     max_step: Fraction = param(0.5, "the largest step in a logarithm", above=0, at_most=10)
     costs: Vector = state(about="those of this period")
     shake: float = state(about="the present dither")

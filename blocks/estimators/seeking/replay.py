@@ -16,7 +16,7 @@ class ReplayCost(Tunable):
 
     cost = weight ∫ (measured - modelled)² dt over the window   (Wei and Benosman, 2016, equation 8)
 
-    The cost is 0, and `ready` false, until the window is full. A replay starts from the model's own first state
+    The cost is 0, and `ready` false, until the window is full. A replay starts from the model's own initial state
     or, if a filter's `state` is wired, from the states that it held when the window began.
     """
 

@@ -14,13 +14,13 @@ NUDGE = ByPrecision(1e-5, single=5e-3)
 
 
 class Jacobian(Block):
-    """Runs any model, and gives the slopes of its outputs by some of its states, inputs and parameters.
+    """Runs any model, and differentiates its outputs with respect to chosen states, inputs and parameters.
 
     tangent = (h(v + nudge) - h(v - nudge)) / (2 nudge),  secant = (h(v + secant) - h(v)) / secant
     (Zhou's dissertation, 4.59 to 4.64 and 4.75)
 
     The slopes are those of this instant: a nudge does not carry over to the next step. The model runs
-    from its own first state, unless `state` is wired, as from a filter over the same model.
+    from its own initial state, unless `state` is wired, as from a filter over the same model.
     """
 
     port_names = ("the model's inputs; state, if the slopes are wanted there", "NAME_slopes for each NAME under of")

@@ -24,7 +24,7 @@ class RCSI(Block):
     window: int = param(1, "how many steps of z to look back over", at_least=1, at_most=100)
     R_z: float = param(1.0, "the weight on the error", above=0)
     R_u: float = param(0.0, "the weight on the size of u*", at_least=0, live=True)
-    initial: Vector = param(0.0, "the first theta", alias="theta0")
+    initial: Vector = param(0.0, "the initial theta", alias="theta0")
     P0: Matrix = param(100.0, COVARIANCE)
     Q: Matrix = param(0.1, "added to P before each correction")
     R_k: float = param(0.5, "the variance of u*", at_least=0)
