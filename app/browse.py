@@ -76,23 +76,31 @@ def blocks(
 
 
 def _print_help(block: BlockHelp) -> None:
-    _print_wrapped(f"{block.name}: {block.summary}", "", "")
+    _print_wrapped(f"{block.name}: {block.summary}")
     for text, kind in block.paragraphs():
-        is_equation = kind != "prose"
         print()
         for line in text.splitlines():
-            # Two spaces after a comma part one equation from the next, so a long line breaks there.
-            for piece in re.split(r"(?<=,)  +", line) if is_equation and len(line) + 4 > _width() else [line]:
-                _print_wrapped(piece, "    " if is_equation else "", "        " if is_equation else "")
+            if kind == "prose":
+                _print_wrapped(line)
+            else:
+                _print_equations(line)
     print()
     for side, ports in (("Inputs:", block.inputs), ("Outputs:", block.outputs)):
         _print_wrapped(", ".join(ports) or "none", side.ljust(10), " " * 10)
     if block.parameters:
-        is_any_live = any(parameter.is_live for parameter in block.parameters)
-        print("\nParameters" + " (a wire may drive, and a filter estimate, those marked *)" * is_any_live + ":")
-        _print_pairs([(p.name + " *" * p.is_live, "\n".join(p.lines)) for p in block.parameters])
+        if any(parameter.is_live for parameter in block.parameters):
+            print("\nParameters (a wire may drive, and a filter estimate, those marked *):")
+        else:
+            print("\nParameters:")
+        _print_pairs([(f"{p.name} *" if p.is_live else p.name, "\n".join(p.lines)) for p in block.parameters])
     if block.has_own_defaults and any(parameter.name == "cell" for parameter in block.parameters):
         print("\nA cell's file gives what is required.")
+
+
+def _print_equations(line: str) -> None:
+    """Two spaces after a comma part one equation from the next, so a long line breaks there."""
+    for piece in re.split(r"(?<=,)  +", line) if len(line) + 4 > _width() else [line]:
+        _print_wrapped(piece, " " * 4, " " * 8)
 
 
 def _print_pairs(rows: list[tuple[str, str]]) -> None:
@@ -103,7 +111,7 @@ def _print_pairs(rows: list[tuple[str, str]]) -> None:
             _print_wrapped(line, f"  {'' if index else name}".ljust(column), " " * column)
 
 
-def _print_wrapped(text: str, first: str, indent: str) -> None:
+def _print_wrapped(text: str, first: str = "", indent: str = "") -> None:
     # What stands in short brackets, such as a port's unit, stays with the word before it.
     text = re.sub(r" \([^()]{1,20}\)", lambda match: match[0].replace(" ", "\0"), text)
     lines = textwrap.wrap(

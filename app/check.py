@@ -7,7 +7,7 @@ from ..graph.plan.claims import read_claims
 from ..graph.plan.continuous import systems_of
 from ..graph.plan.network import Signal
 from ..graph.plan.planner import Plan
-from ..graph.plan.schedule import Call, Loop, schedule
+from ..graph.plan.schedule import Call, Loop, Schedule, schedule
 from ..graph.studies import verdicts
 from ..graph.studies.runner import Job
 from .options import Case, DiagramName, Settings, Trust, read_settings
@@ -37,10 +37,17 @@ def print_plan(plan: Plan) -> None:
     length = "until it is stopped" if plan.steps is None else f"{plan.steps + 1:,} rows"
     print(f"{plan.title or 'The diagram'}: no faults.")
     print(f"{sum(not node.is_terminal for node in nodes)} blocks, dt = {plan.dt:g} s, {length}.")
-    print("\nEach step computes, in this order:")
     # Show every loop, even one whose wires nothing records.
     wired = {feed.signal for node in nodes for feed in node.feeds.values()}
     order = schedule(plan.root, {*wired, *plan.recorded}, ("check", "done", "update"))
+    _print_order(order)
+    _print_solvers(plan)
+    _print_models(plan)
+    _print_loops(order)
+
+
+def _print_order(order: Schedule) -> None:
+    print("\nEach step computes, in this order:")
     rows = []
     for item in order.outputs:
         calls = item.calls if isinstance(item, Loop) else [item]
@@ -49,16 +56,25 @@ def print_plan(plan: Plan) -> None:
     print_table(rows, "  ")
     if updated := [call.node.path for call in order.closing if call.kind == "update"]:
         print(f"It then records, and updates {', '.join(updated)}.")
+
+
+def _print_solvers(plan: Plan) -> None:
     for system in systems_of(plan.root):
         solver, moved = system.solver, dict.fromkeys(moved.node.path for moved in system.states)
         within = "" if solver.method == "rk4" else f", to within {solver.tolerance:g},"
         print(f"Between the rows, the {solver.method} solver{within} integrates {', '.join(moved) or 'nothing'}.")
         if others := [node.path for node in system.moving if node.path not in moved and not node.is_terminal]:
             print(f"  At each of its stages it computes {', '.join(others)}. Every other wire is held.")
-    for node in nodes:
+
+
+def _print_models(plan: Plan) -> None:
+    for node in plan.root.nodes():
         for _, model in parts_of(node.copies[0]):
             if isinstance(model, Model):
                 print(f"The state of {node.path}'s model: {', '.join(model.state_names) or 'none'}.")
+
+
+def _print_loops(order: Schedule) -> None:
     print("\nAlgebraic loops:" if order.loops else "\nThere is no algebraic loop.")
     for number, loop in enumerate(order.loops, start=1):
         print(f"  {number}. {loop}")

@@ -40,9 +40,11 @@ class Row:
         metric = self.metric
         if metric.reduce == "first" and metric.after:
             return f"at {metric.after:g} s"
-        limits = [f"from {metric.after:g} s"] * (metric.after > 0)
-        limits += [f"to {metric.before:g} s"] * (metric.before < math.inf)
-        span = " ".join(limits) or ("" if metric.reduce in ("final", "first") or metric.where else "whole run")
+        start = f"from {metric.after:g} s" if metric.after > 0 else ""
+        end = f"to {metric.before:g} s" if metric.before < math.inf else ""
+        span = f"{start} {end}".strip()
+        if not (span or metric.where or metric.reduce in ("final", "first")):
+            span = "whole run"
         rows = f"where {metric.where.name}" if metric.where else ""
         return ", ".join(filter(None, [metric.reduce.replace("_", " "), span, rows]))
 
@@ -83,7 +85,7 @@ def paper_diagrams() -> list[Path]:
     return [path for path in bundled_diagrams().values() if path.parent.name == "papers"]
 
 
-class Hearing:
+class Reproduction:
     """One diagram's cases and claims. Making it refuses a faulty file, before the wait."""
 
     def __init__(self, file: Path, trust: bool, stop: threading.Event) -> None:
@@ -115,13 +117,13 @@ def outcomes(
 ) -> list[Outcome]:
     """Run every case of these diagrams, and judge their claims."""
     stop = threading.Event()
-    hearings = [Hearing(file, trust, stop) for file in files]
+    diagrams = [Reproduction(file, trust, stop) for file in files]
     with threads(jobs, stop) as pool:
-        runs = [pool.submit(hearing.run, name) for hearing in hearings for name in hearing.cases]
+        runs = [pool.submit(diagram.run, name) for diagram in diagrams for name in diagram.cases]
         judged = [
-            (hearing.outcome, pool.submit(judge, claim, hearing.cases, thorough))
-            for hearing in hearings
-            for claim in hearing.claims
+            (diagram.outcome, pool.submit(judge, claim, diagram.cases, thorough))
+            for diagram in diagrams
+            for claim in diagram.claims
         ]
         tasks = [*runs, *(task for _, task in judged)]
         for done, task in enumerate(tasks, 1):
@@ -130,4 +132,4 @@ def outcomes(
                 progress("running", done, len(tasks))
         for outcome, task in judged:
             outcome.findings.append(task.result())
-    return [hearing.outcome for hearing in hearings]
+    return [diagram.outcome for diagram in diagrams]

@@ -1,5 +1,6 @@
 """The table of claims: as text, as data, and as a part of a Markdown page."""
 
+import math
 import re
 import textwrap
 from collections import Counter
@@ -25,7 +26,10 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     del counts[Verdict.beyond.value]
     kinds = [verdict.value for verdict in COUNTED] if counts else []
     of_metrics = [row.verdict for outcome in outcomes for rows in outcome.rows.values() for row in rows if row.verdict]
-    kinds += [*_OF_ONE_RUN, *[UNCHECKED] * (UNCHECKED in of_metrics)] if of_metrics else []
+    if of_metrics:
+        kinds += _OF_ONE_RUN
+    if UNCHECKED in of_metrics:
+        kinds.append(UNCHECKED)
     counts.update(of_metrics)
     parts = ", ".join(f"{counts[kind]} {kind}" for kind in dict.fromkeys(kinds))
     return f"{counts.total()} claims: {parts}." if parts else "No claims."
@@ -66,7 +70,7 @@ def _ours(outcome: Outcome, finding: Finding, remarks: Remarks) -> Iterator[str]
 
 
 def _brief(row: Row) -> str:
-    return row.score.value if row.value != row.value else row.metric.show(row.value, digits=4)
+    return row.score.value if math.isnan(row.value) else row.metric.show(row.value, digits=4)
 
 
 def metric_table(outcome: Outcome, every_metric: bool, remarks: Remarks) -> list[list[str]]:
@@ -88,7 +92,8 @@ def metric_table(outcome: Outcome, every_metric: bool, remarks: Remarks) -> list
 def claims_as_text(outcome: Outcome, remarks: Remarks) -> Iterator[str]:
     for finding in outcome.findings:
         claim = finding.claim
-        yield wrapped(f"{claim.name}: {claim.says}" + f" ({claim.where})" * bool(claim.where), 2)
+        where = f" ({claim.where})" if claim.where else ""
+        yield wrapped(f"{claim.name}: {claim.says}{where}", 2)
         yield from (wrapped(line, 6) for line in _ours(outcome, finding, remarks))
         verdict = finding.verdict.value if finding.holds else f"{finding.verdict.value} (FAILED: not as expected)"
         yield wrapped(" ".join(["=>", verdict, *remarks.marks(_notes(finding))]), 6)
@@ -116,8 +121,11 @@ def as_data(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
 def _metric_entry(row: Row) -> dict[str, Any]:
     score, metric = row.score, row.metric
     published, where = (score.published, score.where) if metric.published else ("", "")
-    texts = {"published": published, "verdict": row.verdict, "where": where, "expected": score.expected}
-    texts |= {
+    texts = {
+        "published": published,
+        "verdict": row.verdict,
+        "where": where,
+        "expected": score.expected,
         "unit": str(metric.unit or ""),
         "window": row.window,
         "correction": metric.correction,
@@ -157,7 +165,8 @@ def as_markdown(outcomes: Sequence[Outcome]) -> str:
         metrics = [[*map(_escaped, cells)] for cells in metric_table(outcome, not claims, remarks)]
         lines += markdown_table(["Published", "Where", "Ours", "Verdict"], claims)
         lines += markdown_table(METRIC_HEADINGS, metrics)
-        lines += [""] * bool(remarks) + [f"{number}. {_escaped(text)}" for number, text in enumerate(remarks, 1)]
+        if remarks:
+            lines += ["", *(f"{number}. {_escaped(text)}" for number, text in enumerate(remarks, 1))]
     return "\n".join(lines)
 
 

@@ -1,5 +1,6 @@
 """The `battflow` command: its subcommands, and how their errors become exit statuses."""
 
+import io
 import logging
 import sys
 from collections import Counter
@@ -105,5 +106,6 @@ def _before_any_command(_: Annotated[bool, _VERSION] = False) -> None:
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # A legacy console lacks Ω, and should not fail on it.
-        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     app(prog_name="battflow")

@@ -43,15 +43,7 @@ def fit(
     loaded = load(diagram, trust)
     if out and (out.suffix not in (".yaml", ".yml") or (loaded.file and out.resolve() == loaded.file.resolve())):
         raise InputError(f"the values cannot be saved as {out}.", "Name a new file that ends in .yaml.")
-    options: dict[str, Any] = {"method": method, "seed": seed, "generations": generations, "population": population}
-    options |= {
-        "noise": noise,
-        "after": after,
-        "before": before,
-        "tolerance": tolerance,
-        "engine": engine,
-        "jobs": jobs,
-    }
+    choices: dict[str, Any] = {"method": method, "engine": engine}  # `fit` checks these texts itself.
     with progress_bar("runs") as progress:
         found = loaded.fit(
             dict(map(_read_tuned, tune)),
@@ -59,14 +51,22 @@ def fit(
             metric=metric,
             cases=case or [None],
             set=read_settings(settings),
+            noise=noise,
+            after=after,
+            before=before,
+            tolerance=tolerance,
+            seed=seed,
+            generations=generations,
+            population=population,
+            jobs=jobs,
             progress=progress,
-            **options,
+            **choices,
         )
     if as_json:
         keys = ("values", "std", "cost", "start_cost", "runs", "converged", "confounded", "remarks")
         print(json.dumps(plain({key: getattr(found, key) for key in keys}), indent=2))
     else:
-        _print_fit(found, metric or "RMS gap" + " / noise" * bool(noise))
+        _print_fit(found, metric or ("RMS gap / noise" if noise else "RMS gap"))
     if out:
         found.save(out)
         print(f"Saved. To use the values: battflow run {diagram} --set {out}", file=sys.stderr)

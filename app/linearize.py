@@ -45,7 +45,7 @@ def linearize(
     trust: Trust = False,
 ) -> None:
     """Give a loop's margins and poles, or the linear model between signals."""
-    per_hertz(unit)
+    per_hertz(unit)  # It refuses a wrong unit, before the wait.
     pairs = (split_setting(text, "--given") for text in given or [])
     values = {name: parse_value(value, Place(label=f"--given {name}")) for name, value in pairs}
     options = {"at": at, "block": block, "given": values, "case": case, "engine": engine}
@@ -59,7 +59,8 @@ def linearize(
         _print_model(model)
     if out:
         write_text(out.absolute() / "linear.json", summary + "\n")
-        print(f"Saved in {out}: linear.json{''.join(f', {name}' for name in _draw(model, out, unit))}", file=sys.stderr)
+        saved = ["linear.json", *_draw(model, out, unit)]
+        print(f"Saved in {out}: {', '.join(saved)}", file=sys.stderr)
 
 
 def _zeros(model: LinearModel) -> dict[str, np.ndarray]:
@@ -97,7 +98,9 @@ def _roots(model: LinearModel, name: str, roots: np.ndarray) -> list[list[str]]:
             f"{value.real + 0.0:.{digits}g}" + (f" ± {abs(value.imag):.4g}j" if abs(value.imag) > 0 else "")
             for value in values[np.imag(roots) >= 0]
         ]
-        return ", ".join(words[:MOST_SHOWN]) + f", ... ({len(roots):,} in all)" * (len(words) > MOST_SHOWN) or "none"
+        if len(words) > MOST_SHOWN:
+            words[MOST_SHOWN:] = [f"... ({len(roots):,} in all)"]
+        return ", ".join(words) or "none"
 
     in_s = model.in_s(roots)
     in_s = np.where(np.abs(np.real(in_s)) > model.resolution, np.real(in_s), 0.0) + 1j * np.imag(in_s)

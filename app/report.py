@@ -62,14 +62,15 @@ def _report(diagram: Diagram, result: Result, png: bytes, settings: Sequence[str
 def _command(diagram: Diagram, result: Result, settings: Sequence[str]) -> str:
     bundled = {file: name for name, file in bundled_diagrams().items()}
     file = diagram.file or Path("diagram.yaml")
-    words = [
-        "battflow",
-        "run",
-        bundled.get(file, file.name),
-        *(["--case", result.plan.case] if result.plan.case else []),
-    ]
-    words += [word for setting in settings for word in ("--set", setting)]
-    return shlex.join([*words, "--engine", result.engine, *["--trust"] * diagram.trust])
+    words = ["battflow", "run", bundled.get(file, file.name)]
+    if result.plan.case:
+        words += ["--case", result.plan.case]
+    for setting in settings:
+        words += ["--set", setting]
+    words += ["--engine", result.engine]
+    if diagram.trust:
+        words.append("--trust")
+    return shlex.join(words)
 
 
 def _software() -> str:

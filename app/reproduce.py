@@ -61,7 +61,8 @@ def reproduce(
     for complaint in complaints:
         print(complaint, file=sys.stderr)
     if write and page:
-        write_text(write.absolute(), as_markdown(found).join(page))
+        before, after = page
+        write_text(write.absolute(), before + as_markdown(found) + after)
         print(f"Wrote the table in {write}", file=sys.stderr)
     raise typer.Exit(1 if complaints else 0)
 
@@ -71,7 +72,8 @@ def _print_claims(found: list[Outcome], every_metric: bool) -> None:
     for outcome in found:
         papers.setdefault(outcome.paper, []).append(outcome)
     for outcome in (outcome for group in papers.values() for outcome in group):
-        print(f"{outcome.name}: {outcome.title}" + f" ({outcome.paper})" * bool(outcome.paper))
+        paper = f" ({outcome.paper})" if outcome.paper else ""
+        print(f"{outcome.name}: {outcome.title}{paper}")
         remarks = Remarks()
         for line in claims_as_text(outcome, remarks):
             print(line)

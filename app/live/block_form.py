@@ -64,7 +64,7 @@ class BlockForm:
 
     def parts(self) -> list[Part]:
         node = self.element
-        own = list(self._parameters(node) if isinstance(node, Node) else self._masked(node))
+        own = list(self._parameters(node) if isinstance(node, Node) else self._subsystem_parameters(node))
         usual = [part for part in own if len(own) <= FEW or self._matters(part)]
         rest = [part for part in own if all(part is not other for other in usual)]
         about = help_on_keys("block")
@@ -101,8 +101,7 @@ class BlockForm:
             return f"= {one_line(in_words(node.settings[key]), 80)}"
         return ""
 
-    def _masked(self, group: Group) -> Iterator[Part]:
-        """A subsystem's own parameters."""
+    def _subsystem_parameters(self, group: Group) -> Iterator[Part]:
         values = group.scope.written if group.scope else {}
         with suppress(InputError):
             described = Spot.of(self.reading.sketch.spec).find(self.path).whole.get("parameters") or {}
@@ -142,7 +141,7 @@ class BlockForm:
         declared, note = cls.fields[name], annotations(cls)[name]
         note = element_of(note) if declared.numbered else note
         help = describe_parameter(cls, name, declared)
-        choices = ("true", "false") if note.type is bool else get_args(note.type) * (get_origin(note.type) is Literal)
+        choices = _choices(note)
         is_made = not isinstance(node.block, StandIn) and key == name and key not in self.written
         default = (in_effect(node, name, help.default) if is_made else "") or help.default
         if default == "required" and "cell" in self.written:
@@ -153,10 +152,10 @@ class BlockForm:
         field.is_long |= name == "expression"
         field.suggestions = list(bundled_cells()) if name == "cell" else ()
         field.choices = [*dict.fromkeys(["", *map(str, choices), field.text])] if choices else ()
-        field.button = None if choices or self.chosen_by else self._promoter(key, field.text or default)
+        field.button = None if choices or self.chosen_by else self._slider_button(key, field.text or default)
         return field
 
-    def _promoter(self, key: str, text: str) -> Button | None:
+    def _slider_button(self, key: str, text: str) -> Button | None:
         """For a number, in a block that sees the diagram's parameters."""
         with suppress(InputError):
             spot = Spot.of(self.reading.sketch.spec).find(self.path)
@@ -189,6 +188,13 @@ class BlockForm:
     def other_faults(self) -> list[str]:
         """Those that neither a field nor a bare port shows. Call it after `parts`."""
         return [fault.text for fault in self.faults if fault.setting not in self.keys and lack(fault)[0] != "wire"]
+
+
+def _choices(note: Annotation) -> tuple[Any, ...]:
+    """The values that a parameter can have, if they are few enough for a menu."""
+    if note.type is bool:
+        return ("true", "false")
+    return get_args(note.type) if get_origin(note.type) is Literal else ()
 
 
 def _kind(help: ParameterHelp, note: Annotation, unit: str) -> str:

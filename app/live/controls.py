@@ -110,11 +110,12 @@ def _slider(quantity: Quantity, description: Mapping[str, Any], scope: Scope, is
         with suppress(InputError):
             limit = read_quantity(scope.resolve(description.get(key)))
             # As everywhere, a bare number is in the working unit: 0.1 is 100 mV.
-            limits[key] = Quantity(limit.value, limit.unit or (quantity.unit and quantity.unit.working())).to(
-                quantity.unit
-            )
-    low, high = sorted([value / 10, value * 10]) if value else (0.0, 1.0)
-    low, high = (value // 4, 4 * value or 10) if is_count and value >= 0 else (low, high)
+            unit = limit.unit or (quantity.unit and quantity.unit.working())
+            limits[key] = Quantity(limit.value, unit).to(quantity.unit)
+    if is_count and value >= 0:
+        low, high = value // 4, 4 * value or 10
+    else:
+        low, high = sorted([value / 10, value * 10]) if value else (0.0, 1.0)
     low, high = min(limits.get("min", low), value), max(limits.get("max", high), value)
     if not -1e300 < low < high < 1e300:
         return None

@@ -38,7 +38,9 @@ def plots(session: Session, format: str, window: Window, index: int | None) -> b
     _check(format, FORMATS)
     comparison = session.comparison()
     charts = comparison.charts(window) if comparison else []
-    if not comparison or not (charts := charts if index is None else charts[index:][:1]):
+    if index is not None:
+        charts = charts[index:][:1]
+    if not comparison or not charts:
         raise InputError("there is no such plot to download.")
     run = comparison.run
     title = ", ".join(filter(None, [run.planned.title, run.name]))

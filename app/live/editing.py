@@ -47,7 +47,7 @@ def add(session: Session, type: str, where: Mapping[str, str]) -> Outcome:
     if type in ("Input", "Output"):
         ends = {key: where[key] for key in ("inside", "from", "to") if key in where}
         return edit(session, [{"op": "add_port", "side": f"{type.lower()}s", **ends}])
-    adding = {"op": "add", "type": type, "settings": STARTERS.get(type)} | {"onto": where.get("onto")}
+    adding = {"op": "add", "type": type, "settings": STARTERS.get(type), "onto": where.get("onto")}
     side, other = ("in", where["from"]) if "from" in where else ("out", where.get("to"))
     with session.editing() as document:
         if not other:
@@ -95,8 +95,8 @@ def choose_type(session: Session, block: str, key: str, type: str) -> Outcome:
 
 
 def _takes(cls: type[Block], key: str) -> bool:
-    name = re.sub(r"\d*(_scale)?$", "", key.partition(".")[0])
-    return not {key.partition(".")[0], name}.isdisjoint({*cls.fields, *cls.aliases, *COMMON_KEYS, *COPY_KEYS})
+    name, known = key.partition(".")[0], {*cls.fields, *cls.aliases, *COMMON_KEYS, *COPY_KEYS}
+    return name in known or re.sub(r"\d*(_scale)?$", "", name) in known  # r1_scale belongs to r.
 
 
 def promote(session: Session, block: str, key: str, text: str) -> Outcome:

@@ -43,10 +43,7 @@ class Comparison:
             for index, chart in enumerate(charts_of(panel, recording, clock)):
                 ghosts = _counterparts(self.ghost, panel, clock, index, chart)
                 others = [(pin, _counterparts(pin.run, panel, clock, index, chart)) for pin in self.pins]
-                coloured = [list(_in_pins_colour(pin, curves, chart)) for pin, curves in others]
-                # A legend has room for only the first curve of each. The dashes tell which the rest are.
-                is_crowded = sum(map(len, coloured)) > MAX_NAMED
-                pinned = [replace(c, name="") if n and is_crowded else c for cs in coloured for n, c in enumerate(cs)]
+                pinned = _fitting_legend([list(_in_pins_colour(pin, curves, chart)) for pin, curves in others])
                 overlaid.append(Overlaid(_widened(chart, pinned), clicked, ghosts, pinned))
         return overlaid
 
@@ -104,6 +101,16 @@ def _in_pins_colour(pin: Pin, curves: list[Curve], chart: Chart) -> Iterator[Cur
             continue
         name = curve.name and (pin.name if len(chart.curves) == 1 else f"{pin.name}: {curve.name}")
         yield replace(curve, name=name, pen=Pen(pin.colour, dashes if curve.pen == TRUTH else curve.pen.dashes, 1.2))
+
+
+def _fitting_legend(runs: list[list[Curve]]) -> list[Curve]:
+    """All their curves. A crowded legend names only the first of each run, and the dashes tell which the rest are."""
+    is_crowded = sum(map(len, runs)) > MAX_NAMED
+    return [
+        replace(curve, name="") if is_crowded and number > 0 else curve
+        for curves in runs
+        for number, curve in enumerate(curves)
+    ]
 
 
 def _coincide(one: Curve, other: Curve) -> bool:

@@ -13,7 +13,8 @@ from ...graph.view.words import unit_symbol
 def in_words(port: Port) -> str:
     """Such as: V, 96 elements."""
     size = f"{port.count} elements" if port.count > 1 else ""
-    return ", ".join(filter(None, [unit_symbol(port.unit), size, "true or false" * (port.kind is bool)]))
+    kind = "true or false" if port.kind is bool else ""
+    return ", ".join(filter(None, [unit_symbol(port.unit), size, kind]))
 
 
 def output_types(element: Node | Group) -> dict[str, Port]:

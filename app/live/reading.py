@@ -66,11 +66,13 @@ class Reading:
 
 def lack(fault: Fault) -> tuple[str, str]:
     """("wire", an input), ("set", a parameter) or ("fill", a subsystem), if all that is wrong is that it is empty."""
-    if fault.block and (found := re.fullmatch(r"(\S+) has no wire\.", fault.problem.cause)):
+    if not fault.block:
+        return "", ""
+    if found := re.fullmatch(r"(\S+) has no wire\.", fault.problem.cause):
         return "wire", found[1]
-    if fault.block and (found := re.match(r"(\S+) needs a value for (\w+)", fault.problem.cause)):
+    if found := re.match(r"(\S+) needs a value for (\w+)", fault.problem.cause):
         return "set", f"{found[1]}.{found[2]}"
-    if fault.block and fault.problem.cause.endswith("has no blocks."):
+    if fault.problem.cause.endswith("has no blocks."):
         return "fill", fault.block
     return "", ""
 

@@ -1,6 +1,6 @@
 """One run for the page, which records more than its diagram asks for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,13 +9,21 @@ from typing import Any
 import numpy as np
 
 from ...graph import Result
+from ...graph.disk import stamp
+from ...graph.plan.network import Signal
 from ...graph.plan.planner import Plan, make_plan
 from ...graph.view.scores import Score, scores_of
 from ...graph.view.words import in_words
-from .stamps import Stamps
 
 MAX_SPARE_VALUES = 5_000_000
 """Up to this size, a run records every signal that it computes, so that a click on a wire needs no new run."""
+
+
+Stamps = dict[Path, tuple[int, int] | None]
+
+
+def stamps_of(files: Iterable[Path]) -> Stamps:
+    return {file: stamp(file) for file in files}
 
 
 @dataclass(frozen=True)
@@ -75,5 +83,4 @@ def recording_more(plan: Plan, settings: Mapping[str, Any], watched: tuple[str, 
 
 
 def signal_names(plan: Plan) -> list[str]:
-    nodes = plan.root.nodes()
-    return [node.path if node.is_terminal else f"{node.path}.{port}" for node in nodes for port in node.outputs]
+    return [Signal(node, port).name for node in plan.root.nodes() for port in node.outputs]

@@ -13,8 +13,7 @@ from ...graph.errors import Problem
 from .notes import noting
 from .pins import Pin
 from .reading import Reading, read
-from .runs import Conditions, Run, recording_more
-from .stamps import stamps_of
+from .runs import Conditions, Run, recording_more, stamps_of
 from .workspace import Workspace
 
 POLL_SECONDS = 0.2

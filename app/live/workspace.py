@@ -18,8 +18,7 @@ from .notes import noting
 from .pins import Pins
 from .plots import Comparison
 from .reading import Reading, read, with_controls
-from .runs import Conditions, Run, signal_names
-from .stamps import Stamps, stamps_of
+from .runs import Conditions, Run, Stamps, signal_names, stamps_of
 
 MAX_WATCHED = 12
 
