@@ -23,6 +23,7 @@ from ..graph import (
 )
 from ..graph.authoring import parse_unit, read_array, stage
 from ..graph.block.matrices import fill, shift_in
+from .math import total
 from .sources import is_multiple
 
 LONG = 32
@@ -37,17 +38,11 @@ def whole_steps(seconds: float, dt: float) -> int:
     return round(steps)
 
 
-def total(line: Vector) -> float:
-    result = 0.0
-    for i in range(len(line)):
-        result += line[i]
-    return result
-
-
 class Shifting(Part):
-    """Keeps a line in the order of age, as a filter or a linear model needs."""
+    """A shift register. It keeps a line in the order of age, as a filter or a linear model needs."""
 
     def last(self, line: Vector, but: int = 0) -> float:
+        """The oldest value or, with `but`, the one that is so many steps newer."""
         return line[len(line) - 1 - but]
 
     def push(self, line: Vector, value: float) -> None:
@@ -55,7 +50,7 @@ class Shifting(Part):
 
 
 class Circling(Part):
-    """Goes round a line instead, so a step costs the same however long the line is."""
+    """A ring buffer, in which a step costs the same however long the line is."""
 
     oldest: int = state(0)
 
@@ -78,7 +73,7 @@ class Delay(Block):
 
     elementwise = True
     role_in_loop = "sensor"
-    steps: int = param(1, "the delay, as a number of steps", at_least=1, at_most=10_000_000)
+    steps: int = param(1, "the delay, as a number of steps", at_least=1, at_most=MAX_STEPS)
     seconds: Seconds | None = param(None, "in place of steps: a time", above=0)
     initial: Same = param(0.0, "the output until then")
     line: Annotated[Vector, "same"] = state()

@@ -64,7 +64,7 @@ class Formula(Block):
         expression, constants, _ = read_formula(settings["expression"])
         arguments, picked = _arguments(expression), _picked(expression)
         body = expression.source(constants | arguments)
-        taken = ", ".join(argument + ": Vector" * (name in picked) for name, argument in arguments.items())
+        taken = ", ".join(f"{local}: Vector" if name in picked else local for name, local in arguments.items())
         return subclass_with(PickingFormula if picked else cls, f"@output\ndef y(self, {taken}):\n    return {body}")
 
     def ports(self, wired: Wired) -> Ports:

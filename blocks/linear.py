@@ -30,7 +30,7 @@ DOMAIN = "s for a continuous system, or z for a discrete one. Where time is samp
 
 
 def hold_equivalent(A: Matrix, B: Matrix, dt: float) -> tuple[Matrix, Matrix]:
-    """The discrete A and B that match x' = Ax + Bu exactly when u is held over each step."""
+    """The zero-order hold: the discrete A and B that match x' = Ax + Bu exactly when u is held over each step."""
     from scipy.linalg import expm
 
     n = len(A)
@@ -83,17 +83,23 @@ class Changing(Part):
         for i in range(n):
             for j in range(size):
                 value = A[i, j] if j < n else B[i, j - n]
-                has_changed, self.joined[i, j] = has_changed or value != self.joined[i, j], value
-        if has_changed:
-            if system.is_in_s:
-                exponential(self.joined, system.dt, self.stepped, self.term, self.spare)
-            for i in range(n):
-                for j in range(size):
-                    value = self.stepped[i, j] if system.is_in_s else self.joined[i, j]
-                    if j < n:
-                        system.Ad[i, j] = value
-                    else:
-                        system.Bd[i, j - n] = value
+                has_changed = has_changed or value != self.joined[i, j]
+                self.joined[i, j] = value
+        if has_changed and system.is_in_s:  # As in `hold_equivalent`.
+            exponential(self.joined, system.dt, self.stepped, self.term, self.spare)
+            _split(self.stepped, system.Ad, system.Bd)
+        elif has_changed:
+            _split(self.joined, system.Ad, system.Bd)
+
+
+def _split(joined: Matrix, A: Matrix, B: Matrix) -> None:
+    """[A B] = the first rows of `joined`"""
+    n = len(A)
+    for i in range(n):
+        for j in range(n):
+            A[i, j] = joined[i, j]
+        for j in range(B.shape[1]):
+            B[i, j] = joined[i, n + j]
 
 
 class LinearSystem(Block):

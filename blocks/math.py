@@ -109,14 +109,14 @@ class Sum(Block):
         signs = _symbols(self.signs, "+-", "signs")
         names = numbered("u", len(signs))
         units = [unit for name in names if (unit := wired[name].unit)]
-        terms = total = Port()
+        terms = result = Port()
         if any(unit.offset for unit in units):
             # A sum in kelvins is right whichever of its terms are temperatures and whichever are differences.
             if len(set(units)) > 1:
-                terms = total = Port(parse_unit("K"))
+                terms = result = Port(parse_unit("K"))
             elif signs.count("+") == signs.count("-"):
-                total = Port(units[0].difference())
-        return {"u": dict.fromkeys(names, terms), "y": total}
+                result = Port(units[0].difference())
+        return {"u": dict.fromkeys(names, terms), "y": result}
 
     def setup(self) -> None:
         self.weights = np.array([1.0 if sign == "+" else -1.0 for sign in _symbols(self.signs, "+-", "signs")])
@@ -217,6 +217,13 @@ class Max(Min):
         return greatest(u)
 
 
+def total(x: Vector) -> float:
+    result = 0.0
+    for i in range(len(x)):
+        result += x[i]
+    return result
+
+
 def least(x: Vector) -> float:
     result = x[0]
     for i in range(1, len(x)):
@@ -254,10 +261,7 @@ class Reduce(Block):
             return least(u)
         if self.choice == MAX:
             return greatest(u)
-        total = 0.0
-        for i in range(len(u)):
-            total += u[i]
-        return total / len(u) if self.choice == MEAN else total
+        return total(u) / len(u) if self.choice == MEAN else total(u)
 
 
 class Mux(Block):

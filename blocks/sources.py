@@ -273,17 +273,17 @@ class Table(Switching):
 
     def laps(self) -> float:
         """The time that whole repeats of the table have taken."""
-        first, last, late = self.points[0], self.points[-1], self.instant()
-        return math.floor((late - first) / (last - first)) * (last - first) if self.repeat and late > first else 0.0
+        first, last, now = self.points[0], self.points[-1], self.instant()
+        return math.floor((now - first) / (last - first)) * (last - first) if self.repeat and now > first else 0.0
 
     @output
     def y(self) -> Same:
         points, levels, laps = self.points, self.levels, self.laps()
-        late = self.instant() - laps
-        if late >= points[-1]:
+        now = self.instant() - laps
+        if now >= points[-1]:
             return levels[-1]
-        i = segment(points, late)
-        if not self.linear or late < points[0]:
+        i = segment(points, now)
+        if not self.linear or now < points[0]:
             return levels[i]
         along = max(self.time - laps, points[i]) - points[i]
         return levels[i] + (levels[i + 1] - levels[i]) * along / (points[i + 1] - points[i])
@@ -291,7 +291,7 @@ class Table(Switching):
     @stage("jump")
     def next_jump(self) -> float:
         laps = self.laps()
-        late = self.instant() - laps
-        if late >= self.points[-1]:
+        now = self.instant() - laps
+        if now >= self.points[-1]:
             return math.inf
-        return laps + self.points[0 if late < self.points[0] else segment(self.points, late) + 1]
+        return laps + self.points[0 if now < self.points[0] else segment(self.points, now) + 1]

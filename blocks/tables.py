@@ -70,4 +70,8 @@ def on_segment(points: Vector, values: Vector, i: int, x: float) -> float:
 def interpolate(points: Vector, values: Vector, x: float) -> float:
     """Linear between the points, and level beyond them."""
     last = len(points) - 1
-    return values[last] if x >= points[last] else values[0] if x <= points[0] else extrapolate(points, values, x)
+    if x >= points[last]:
+        return values[last]
+    if x <= points[0]:
+        return values[0]
+    return extrapolate(points, values, x)

@@ -1,6 +1,5 @@
 """State of power: how hard a cell may be discharged or charged."""
 
-import logging
 import math
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
@@ -23,7 +22,7 @@ from ...graph import (
     param,
     state,
 )
-from ...graph.authoring import parse_unit, suggest, width
+from ...graph.authoring import parse_unit, suggest, warn, width
 from ...graph.block.matrices import copy
 from .common.naming import check_order, contents
 from .common.tunable import Tunable
@@ -98,32 +97,36 @@ class StateOfPower(Tunable):
     def setup(self) -> None:
         inputs, has_soc = self.model.inputs, "soc" in self.model.outputs
         self.own = self.lay_out(["voltage", "soc"] if has_soc else ["voltage"])
-        self.is_told = "state" in self.wired
-        if self.is_told and self.wired.size("state") != len(self.own):
-            names = ", ".join(self.variables())
-            cause = f"its state input has {self.wired.size('state')} numbers, and it expects {len(self.own)}: {names}."
-            raise InputError(cause, "Give it the same model: and estimate: as the filter.")
-        check_order(self.wired["state"], contents(self.model, self.variables()))
-        beyond = -self.horizon % self.dt if self.form == "feasible" else 0.0
-        if beyond > max(0.05 * self.horizon, 1e-9 * self.dt) and beyond < 0.999 * self.dt:
-            logging.getLogger("battflow").warning(
-                f"A horizon of {self.horizon:g} s becomes {self.horizon + beyond:g} s, a whole number of steps."
-            )
-        if "current" not in self.wired and (self.form == "one_step" or not self.is_told):
-            mend = "Wire the cell's current to it" + ("." if self.form == "one_step" else ", or a filter's state.")
-            raise InputError("it cannot follow the cell.", mend)
-        if self.names() and not (self.is_told or "theta" in self.wired):
-            raise InputError("nothing gives the parameters under estimate:.", "Wire theta, or a filter's state.")
-        if "theta" in self.wired and not self.names():
-            raise InputError("it does not know what theta holds.", "List the parameters: estimate: [r0, capacity].")
-        if self.min_voltage >= self.max_voltage or self.min_soc >= self.max_soc:
-            raise InputError("a lower limit of voltage or SOC is not below the upper.", "Exchange them.")
-        if not has_soc and (self.min_soc > 0 or self.max_soc < 1 or "min_soc" in self.wired or "max_soc" in self.wired):
-            raise InputError("it has SOC limits, and the model has no output soc.", "Add that output to the model.")
+        self.has_state_wire = "state" in self.wired
+        self.check_wires()
+        self.check_limits(has_soc)
         self.current_at = width({name: inputs[name] for name in list(inputs)[: list(inputs).index("current")]})
         self.start, self.x, self.u = self.own.copy(), self.own.copy(), np.zeros(width(inputs))
         self.y = np.array([0.0, 0.5])  # The voltage, and an SOC that stays clear of its limits if the model has none.
         self.worst_voltage, self.last_soc, self.steps = 0.0, 0.0, 0
+
+    def check_wires(self) -> None:
+        if self.has_state_wire and self.wired.size("state") != len(self.own):
+            names = ", ".join(self.variables())
+            cause = f"its state input has {self.wired.size('state')} numbers, and it expects {len(self.own)}: {names}."
+            raise InputError(cause, "Give it the same model: and estimate: as the filter.")
+        check_order(self.wired["state"], contents(self.model, self.variables()))
+        if "current" not in self.wired and (self.form == "one_step" or not self.has_state_wire):
+            mend = "Wire the cell's current to it" + ("." if self.form == "one_step" else ", or a filter's state.")
+            raise InputError("it cannot follow the cell.", mend)
+        if self.names() and not (self.has_state_wire or "theta" in self.wired):
+            raise InputError("nothing gives the parameters under estimate:.", "Wire theta, or a filter's state.")
+        if "theta" in self.wired and not self.names():
+            raise InputError("it does not know what theta holds.", "List the parameters: estimate: [r0, capacity].")
+
+    def check_limits(self, has_soc: bool) -> None:
+        beyond = -self.horizon % self.dt if self.form == "feasible" else 0.0
+        if beyond > max(0.05 * self.horizon, 1e-9 * self.dt) and beyond < 0.999 * self.dt:
+            warn(f"A horizon of {self.horizon:g} s becomes {self.horizon + beyond:g} s, a whole number of steps.")
+        if self.min_voltage >= self.max_voltage or self.min_soc >= self.max_soc:
+            raise InputError("a lower limit of voltage or SOC is not below the upper.", "Exchange them.")
+        if not has_soc and (self.min_soc > 0 or self.max_soc < 1 or "min_soc" in self.wired or "max_soc" in self.wired):
+            raise InputError("it has SOC limits, and the model has no output soc.", "Add that output to the model.")
 
     @output
     def discharge(self, state: Vector, theta: Vector, held: Vector) -> Discharge:
@@ -138,7 +141,7 @@ class StateOfPower(Tunable):
         return Charge(power, current, limit)
 
     def update(self, state: Vector, theta: Vector, held: Vector, current: Amperes) -> None:
-        if not self.is_told:
+        if not self.has_state_wire:
             self.begin(state, theta, held)
             self.u[self.current_at] = current
             self.model.advance(self.start, self.u, self.own)
@@ -146,7 +149,7 @@ class StateOfPower(Tunable):
     def begin(self, state: Vector, theta: Vector, held: Vector) -> None:
         """Set where every trial starts from."""
         for i in range(len(self.start)):
-            self.start[i] = state[i] if self.is_told else self.own[i]
+            self.start[i] = state[i] if self.has_state_wire else self.own[i]
         self.insert(theta, self.start)
         for i in range(len(held)):
             self.u[i if i < self.current_at else i + 1] = held[i]
@@ -203,9 +206,11 @@ class StateOfPower(Tunable):
     def edge(self, sign: float, high: float, kind: int) -> float:
         """The current that just meets a limit which `high`, the last attempt, broke. It errs on the safe side.
 
-        This is false position, with the Illinois rule so that both ends close in.
+        This is false position between the margins `inside` and `outside`. By the Illinois rule, the margin at an end
+        that stays twice is halved, so that both ends close in.
         """
-        low, outside, moved = 0.0, self.margin(sign, kind) - HAIR, 0
+        low, outside = 0.0, self.margin(sign, kind) - HAIR
+        last_moved = 0  # 1 for the low end, and -1 for the high end.
         self.attempt(sign, low)
         inside = self.margin(sign, kind) - HAIR
         if not inside > 0:
@@ -219,9 +224,13 @@ class StateOfPower(Tunable):
             if abs(margin) < HAIR / 2:
                 return size
             if margin > 0:
-                low, inside, outside, moved = size, margin, outside / 2 if moved > 0 else outside, 1
+                if last_moved > 0:
+                    outside /= 2
+                low, inside, last_moved = size, margin, 1
             else:
-                high, outside, inside, moved = size, margin, inside / 2 if moved < 0 else inside, -1
+                if last_moved < 0:
+                    inside /= 2
+                high, outside, last_moved = size, margin, -1
             if high - low <= 1e-12 * high:
                 break
         self.attempt(sign, low)
@@ -233,10 +242,12 @@ class StateOfPower(Tunable):
         at_left, at_right = self.power_at(left), self.power_at(right)
         for _ in range(35):
             if at_left < at_right:
-                low, left, at_left, right = left, right, at_right, left + GOLDEN * (high - left)
+                low, left, at_left = left, right, at_right
+                right = low + GOLDEN * (high - low)
                 at_right = self.power_at(right)
             else:
-                high, right, at_right, left = right, left, at_left, right - GOLDEN * (right - low)
+                high, right, at_right = right, left, at_left
+                left = high - GOLDEN * (high - low)
                 at_left = self.power_at(left)
         return left
 

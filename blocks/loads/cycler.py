@@ -1,6 +1,5 @@
 """A battery cycler: a list of steps, each of which holds a current, a voltage, a power or a resistance."""
 
-import logging
 import math
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -24,16 +23,18 @@ from ...graph import (
     state,
     table,
 )
-from ...graph.authoring import located, parse_unit, place_of, suggest
+from ...graph.authoring import located, parse_unit, place_of, suggest, warn
 from .amounts import Load, Repeat, one_c
 from .profiles import read_profile
 from .steps import Amount, Step, read_steps
 
-log = logging.getLogger("battflow")
-
 # What a step can wait for, in the order of the `reason` that it gives, and then what else it can hold.
 TICKS, VOLTAGE, CURRENT, SOC, SIGNALS, POWER, RESISTANCE = range(7)
 _QUANTITIES = {"C": CURRENT, "A": CURRENT, "V": VOLTAGE, "%": SOC, "s": TICKS, "W": POWER, "ohm": RESISTANCE}
+
+
+# The columns of a cycler's `held`.
+QUANTITY, LEVEL, FIRST_ROW, ROW_COUNT = range(4)
 
 
 class Cycler(Load):
@@ -94,7 +95,8 @@ class Cycler(Load):
             with located(step.place):
                 self.require_wires(step)
                 held, (lower, upper) = self.holding(step.held, profiles), self.bounds(step, signals)
-                upper[TICKS] = upper[TICKS] if step.limits else held[3]  # A profile with no limit is played once.
+                if not step.limits:  # A profile with no limit is played once.
+                    upper[TICKS] = held[ROW_COUNT]
                 rows[step] = held, lower, upper
         self.held, self.lower, self.upper = (np.array([rows[step][i] for step in steps], float) for i in range(3))
         self.cycles, self.stops = self.repeat.times, self.then == "stop"
@@ -125,9 +127,11 @@ class Cycler(Load):
             exact = min(amount.value / self.dt, 1e18)
             ticks = max(math.ceil(exact - 1e-6), 1)
             if ticks > 1.001 * exact:
-                log.warning("A step of %g s lasts %g s, since dt is %g s.", amount.value, ticks * self.dt, self.dt)
+                warn(f"A step of {amount.value:g} s lasts {ticks * self.dt:g} s, since dt is {self.dt:g} s.")
             return ticks
-        return amount.value * (one_c(self.capacity) if amount.unit == "C" else 0.01 if amount.unit == "%" else 1.0)
+        if amount.unit == "C":
+            return amount.value * one_c(self.capacity)
+        return amount.value * 0.01 if amount.unit == "%" else amount.value
 
     def bounds(self, step: Step, signals: list[str]) -> tuple[list[float], list[float]]:
         """The range of ticks, voltage, current, SOC and each further signal inside which a step goes on."""
@@ -137,12 +141,15 @@ class Cycler(Load):
                 i, value = SIGNALS + signals.index(limit.signal), limit.amount.value
             else:
                 i, value = _QUANTITIES[limit.amount.unit], self.number(limit.amount)
-            lower[i], upper[i] = (lower[i], min(upper[i], value)) if limit.rising else (max(lower[i], value), upper[i])
+            if limit.rising:
+                upper[i] = min(upper[i], value)
+            else:
+                lower[i] = max(lower[i], value)
         return lower, upper
 
     def target(self) -> float:
         held = self.held[self.step - 1]
-        return held[1] + self.played[int(held[2]) + self.ticks % int(held[3])]
+        return held[LEVEL] + self.played[int(held[FIRST_ROW]) + self.ticks % int(held[ROW_COUNT])]
 
     @output
     def current(self) -> Amperes:
@@ -224,7 +231,7 @@ class RegulatingCycler(Cycler):
 
     @constraint
     def current(self, current: Amperes, voltage: Volts) -> Amperes:
-        quantity, target = self.held[self.step - 1, 0], self.target()
+        quantity, target = self.held[self.step - 1, QUANTITY], self.target()
         if self.finished and not self.stops:
             return current
         if quantity == VOLTAGE:

@@ -161,7 +161,7 @@ def _watch(name: str, rising: bool, or_equal: bool, text: str) -> Limit:
     if not math.isfinite(value := quantity.to(unit)):
         raise InputError(f"{text} is out of range.", "Give a finite number.")
     value = value if or_equal else math.nextafter(value, math.inf if rising else -math.inf)
-    return Limit(Amount(value, unit.text or "1" if unit else ""), rising, name)
+    return Limit(Amount(value, (unit.text or "1") if unit else ""), rising, name)
 
 
 def _limit(verb: str, held: Amount, word: str, text: str) -> Limit:
@@ -174,7 +174,7 @@ def _limit(verb: str, held: Amount, word: str, text: str) -> Limit:
     if amount.unit not in ("C", "A", "V", "%", "K"):
         mend = 'Write "until" with a voltage, a current, an SOC or a temperature, and "for" with a time.'
         raise InputError(f"it cannot end at {_KINDS[amount.unit]}.", mend)
-    if amount.unit.replace("C", "A") == held.unit.replace("C", "A"):
+    if amount.unit == held.unit or {amount.unit, held.unit} == {"A", "C"}:
         raise InputError(f"it waits for {_KINDS[amount.unit]}, which it holds fixed.", _FORM)
     signal = "temperature" if amount.unit == "K" else ""
     if sign or amount.unit in ("C", "A"):

@@ -10,6 +10,7 @@ from ...graph import InputError
 from .header import Header, parse_header
 from .layout import MOST_COLUMNS, layout_of
 from .options import Options
+from .series import thinned
 from .table import Gatherer, Table
 from .workbook import cell_text
 
@@ -26,7 +27,7 @@ def table_of(columns: Iterable[tuple[str, np.ndarray]], options: Options, form: 
     if rows == 0:
         raise InputError("there are no rows of data.", "Check that it is the right log, and that the test has begun.")
 
-    sample = zip(*(_as_text(values[:: rows // SAMPLE + 1]) for values in arrays), strict=True)
+    sample = zip(*(_as_text(values[thinned(rows, SAMPLE)]) for values in arrays), strict=True)
     gatherer = Gatherer(replace(layout_of(headers, options), preamble=maker), list(sample), options, None)
     for role, i in gatherer.roles.items():
         if arrays[i].dtype.kind == "c":

@@ -1,13 +1,12 @@
 """The block that plays a log into a diagram."""
 
-import logging
 from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
 from ...graph import Block, InputError, Matrix, Port, Ports, Seconds, Vector, Wired, load, output, param, table
-from ...graph.authoring import Unit, find_file, parse_unit, read_options, read_path
+from ...graph.authoring import Unit, find_file, parse_unit, read_options, read_path, warn
 from .measurements import Measurements
 from .report import at_line
 from .source import LogSource, read_once
@@ -15,7 +14,6 @@ from .source import LogSource, read_once
 READER_OPTIONS = ("columns", "units", "sign", "sheet", "decimal", "encoding", "delimiter", "header", "dates")
 _OVERRIDE = "overrides what the reader works out; see `battflow log`"
 
-log = logging.getLogger("battflow")
 _simulating = ContextVar("simulating", default=False)
 
 
@@ -76,7 +74,7 @@ class Log(Block):
             _simulating.reset(outer)
         if not result.plan.root.outputs:
             raise InputError(f"{source} has no outputs to play.", "List them: outputs: {current: ..., voltage: ...}.")
-        log.warning("No log was given, so this run uses a simulated one: %s.", result.plan.title or source)
+        warn(f"No log was given, so this run uses a simulated one: {result.plan.title or source}.")
         names = list(result.plan.root.outputs)
         columns = {name: np.array(result[name], float) for name in names}
         return Measurements(result.time, columns, {name: result.units[name] for name in names}, [], [])

@@ -10,6 +10,7 @@ from .options import Options
 from .report import Report, counted, listed
 from .roles import CLOCKS
 from .scales import assumed_unit, nearest_unit, overruled, scaled, stated_unit
+from .series import first_finite, thinned
 from .table import Rows, Table
 from .timeline import LEAST_PAUSE, report_pauses
 from .vocabulary import Unit
@@ -51,7 +52,7 @@ def elapsed_time(table: Table, options: Options, report: Report) -> Elapsed:
 def _check_for_pauses(time: Elapsed, table: Table, options: Options, report: Report) -> None:
     """Reading every stamp would be slow, so that is done only if a sample of them runs ahead of the time."""
     rows = np.flatnonzero(np.isfinite(time.seconds))
-    sample = np.r_[rows[:: len(rows) // 500 + 1], rows[-1:]]
+    sample = np.r_[rows[thinned(len(rows), 500)], rows[-1:]]
     if len(rows) < 2 or (dates := _dates(table, options, sample)) is None:
         return
     ahead = dates.seconds - time.seconds[sample]
@@ -74,28 +75,35 @@ def _read(role: str, table: Table, options: Options, report: Report) -> Elapsed:
     values = table.numbers[column]
     if role == "stamp" and not (header.unit or "time" in options.units) and (dates := _dates(table, options)):
         return dates
-    unit, why = stated_unit("time", header, table, options), ""
-    if "time" not in options.units:
-        pace, witness = _pace(values, table, options) if role != "stamp" else (None, "")
-        shown = nearest_unit("time", pace) if pace else None
-        if unit and not shown:
-            shown, witness = _unit_of_unix_time(values, unit), "its size"
-        if unit and shown and shown != unit:
-            unit = overruled("time", header, unit, shown, f"{witness} shows {shown.symbol}", report)
-        elif unit and pace and not 0.5 < pace / unit.size < 2:
-            report.warnings.append(
-                f"The date stamps run {pace / unit.size:.3g} times as fast as {header.text!r}. "
-                "To use them, set the option columns to time=NAME."
-            )
-        elif unit is None and shown:
-            unit, why = shown, f", going by {witness}"
-    unit = unit or assumed_unit("time", header, "s", report)
+    unit, why = _unit_of_time(role, table, options, report)
     return Elapsed(scaled(values, unit), column, f"in {unit.symbol}{why}", per_step)
+
+
+def _unit_of_time(role: str, table: Table, options: Options, report: Report) -> tuple[Unit, str]:
+    """The unit of a column of numbers, checked against the date stamps. If it is from those, some words that say so."""
+    values, header = table.numbers[table.roles[role]], table.layout.headers[table.roles[role]]
+    stated = stated_unit("time", header, table, options)
+    if "time" in options.units:
+        return stated or assumed_unit("time", header, "s", report), ""
+    pace, witness = _pace(values, table, options) if role != "stamp" else (None, "")
+    shown = nearest_unit("time", pace) if pace else None
+    if stated is None:
+        return (shown, f", going by {witness}") if shown else (assumed_unit("time", header, "s", report), "")
+    if not shown:
+        shown, witness = _unit_of_unix_time(values, stated), "its size"
+    if shown and shown != stated:
+        return overruled("time", header, stated, shown, f"{witness} shows {shown.symbol}", report), ""
+    if pace and not 0.5 < pace / stated.size < 2:
+        report.warnings.append(
+            f"The date stamps run {pace / stated.size:.3g} times as fast as {header.text!r}. "
+            "To use them, set the option columns to time=NAME."
+        )
+    return stated, ""
 
 
 def _pace(values: np.ndarray, table: Table, options: Options) -> tuple[float | None, str]:
     """How many seconds one unit of a time column lasts by the date stamps, and the name of those."""
-    sample = slice(None, None, len(values) // 500 + 1)  # Reading every stamp would be slow.
+    sample = thinned(len(values), 500)  # Reading every stamp would be slow.
     dates = _dates(table, options, sample)
     if dates is None:
         return None, ""
@@ -106,7 +114,7 @@ def _pace(values: np.ndarray, table: Table, options: Options) -> tuple[float | N
     changes = np.flatnonzero(np.diff(seconds)) + 1
     if len(changes) == len(seconds) - 1:
         changes = np.append(0, changes)
-    marks = changes[:: len(changes) // 10 + 1]
+    marks = changes[thinned(len(changes), 10)]
     ticks, seconds = np.diff(ticks[marks]), np.diff(seconds[marks])
     paces = seconds[ticks > 1e-30] / ticks[ticks > 1e-30]
     return float(np.median(paces)) if len(paces) else None, repr(table.layout.headers[dates.column].text)
@@ -114,7 +122,7 @@ def _pace(values: np.ndarray, table: Table, options: Options) -> tuple[float | N
 
 def _unit_of_unix_time(values: np.ndarray, stated: Unit) -> Unit | None:
     """The unit of a time that would lie centuries ahead in the stated one, if it is Unix time in another."""
-    first = values[np.isfinite(values).argmax()]
+    first = first_finite(values)
     sizes = [size for least, most, size, _ in _EPOCHS if least < first < most and first * stated.size > 5e9]
     return nearest_unit("time", sizes[0]) if sizes else None
 
@@ -132,7 +140,7 @@ def _dates(table: Table, options: Options, rows: Rows = slice(None)) -> Elapsed 
             return None
         return Elapsed(seconds, column, "as date stamps, counted from the first")
     values = table.numbers[column][rows]
-    first = values[np.isfinite(values).argmax()]
+    first = first_finite(values)
     for least, most, size, name in _EPOCHS:
         if least < first < most:
             # A date in days carries rounding errors of several microseconds.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .report import counted
-from .scales import typical
+from .series import typical
 
 FAINT, HINT, FAIR, STRONG = 1, 2, 3, 4
 

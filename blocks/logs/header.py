@@ -7,6 +7,7 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from .report import printable
 from .vocabulary import Unit, unit_of, vocabulary, words
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
@@ -67,7 +68,7 @@ class Header:
 
 def parse_header(cell: str) -> Header:
     """Understand `I[A]`, `Current (mA)`, `time/s`, `Current#A`, `voltage_volt`, `Amps` and the like."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in cell[:200]).split())
+    text = printable(cell[:200])
     bare = unicodedata.normalize("NFKC", text).lstrip("~#%/ ").strip("\"'“”‘’ ")
     bare = re.sub(r"\|(.+?)\|", r"abs \1", bare)
     brackets = list(_BRACKETS.finditer(bare))

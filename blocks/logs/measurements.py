@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...graph import InputError
+from .series import filled
 
 MOST_STEPS = 200_000_000
 
@@ -38,7 +39,8 @@ class Measurements:
         first_piece = np.searchsorted(cuts, np.arange(rows))
         share = np.diff(cuts)
         return {
-            name: np.add.reduceat(_filled(values)[source] * share, first_piece) for name, values in self.columns.items()
+            name: np.add.reduceat(filled(values, np.isfinite(values))[source] * share, first_piece)
+            for name, values in self.columns.items()
         }
 
     def _in_steps(self, dt: float) -> np.ndarray:
@@ -53,11 +55,3 @@ class Measurements:
         nearest = np.rint(position)
         rounding = 1e-6 + 4 * np.spacing(np.abs(self.time[[0, -1]]).max()) / dt
         return np.where(np.abs(position - nearest) <= rounding, nearest, position)
-
-
-def _filled(values: np.ndarray) -> np.ndarray:
-    """An empty cell takes the last value before it, or else the first one after it."""
-    known = np.isfinite(values)
-    if known.all():
-        return values
-    return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]

@@ -81,29 +81,8 @@ def _interpret(table: Table, options: Options) -> Measurements:
         check_leads(table, rows, options, report)
         rows = measured_rows(table, rows, report)
     rows, time = _timeline(table, elapsed, rows, report)
-    lines = table.lines[rows]
-
-    raw = {role: table.numbers[table.roles[role]][rows] for role in ("current", "voltage") if role in table.roles}
-    signals: dict[str, np.ndarray] = {}
-    if "current" in raw:
-        signals["current"] = in_amperes(raw["current"], time, rows, table, options, report)
-    if "voltage" in raw:
-        volts = in_volts(raw["voltage"], table, options, report)
-        signals["voltage"] = across_the_cell(volts, table, rows, options, report)
-    if "current" in raw:
-        signals["current"] = discharge_positive(
-            time,
-            signals["current"],
-            signals.get("voltage"),
-            _directions(table, rows, options),
-            lines,
-            table.layout.maker,
-            options.sign,
-            report,
-        )
-    for role in sorted({"current", "voltage"} - signals.keys() - options.columns.keys()):
-        report.decisions.append(f"No column is known to be the {role}. The option columns can name one.")
-    report_gaps(time, signals.get("current"), lines, report)
+    signals = _current_and_voltage(table, rows, time, options, report)
+    report_gaps(time, signals.get("current"), table.lines[rows], report)
 
     units = {name: {"current": "A", "voltage": "V"}[name] for name in signals}
     for name, column in _other_columns(table, elapsed.column, rows, is_cell_log, report).items():
@@ -115,6 +94,27 @@ def _interpret(table: Table, options: Options) -> Measurements:
         raise InputError("there is no column of numbers beside the time.", "Check the option delimiter.")
     report.decisions.insert(0, _summary(table, len(time)))
     return Measurements(time, signals, units, report.decisions, report.warnings)
+
+
+def _current_and_voltage(
+    table: Table, rows: Rows, time: np.ndarray, options: Options, report: Report
+) -> dict[str, np.ndarray]:
+    """As far as the table has them: in A with discharge positive, and in V."""
+    raw = {role: table.numbers[table.roles[role]][rows] for role in ("current", "voltage") if role in table.roles}
+    signals: dict[str, np.ndarray] = {}
+    if "current" in raw:
+        signals["current"] = in_amperes(raw["current"], time, rows, table, options, report)
+    if "voltage" in raw:
+        volts = in_volts(raw["voltage"], table, options, report)
+        signals["voltage"] = across_the_cell(volts, table, rows, options, report)
+    if "current" in raw:
+        direction, lines, maker = _directions(table, rows, options), table.lines[rows], table.layout.maker
+        signals["current"] = discharge_positive(
+            time, signals["current"], signals.get("voltage"), direction, lines, maker, options.sign, report
+        )
+    for role in sorted({"current", "voltage"} - signals.keys() - options.columns.keys()):
+        report.decisions.append(f"No column is known to be the {role}. The option columns can name one.")
+    return signals
 
 
 def _readable_rows(table: Table, elapsed: Elapsed, report: Report) -> Rows:
@@ -204,4 +204,5 @@ def _other_columns(table: Table, time: int, rows: Rows, is_cell_log: bool, repor
 def _summary(table: Table, rows: int) -> str:
     maker, line = table.layout.maker, table.layout.line
     kind = "Table" if maker is None or maker.is_own else f"{maker.name} export"
-    return f"{kind}: {table.form}{f', header on line {line}' if line else ''}, {counted(rows, 'row')}."
+    header = f", header on line {line}" if line else ""
+    return f"{kind}: {table.form}{header}, {counted(rows, 'row')}."

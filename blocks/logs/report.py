@@ -18,6 +18,11 @@ class Report:
     warnings: list[str] = field(default_factory=list)
 
 
+def printable(text: str) -> str:
+    """Text from a file, on one line and with no control characters."""
+    return " ".join("".join(character if character.isprintable() else " " for character in text).split())
+
+
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 

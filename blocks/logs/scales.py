@@ -6,6 +6,7 @@ from ...graph import InputError
 from .header import Header
 from .options import Options
 from .report import Report
+from .series import thinned, typical
 from .table import Rows, Table
 from .vocabulary import Unit, unit_of, units_of_kind, vocabulary
 
@@ -17,6 +18,8 @@ MOST_CELL_VOLTS = 5.5
 # Beyond these, even a stated unit is doubted.
 USUAL_VOLTS = 1000
 USUAL_CELL_AMPERES = 500
+
+_TEMPERATURE_UNITS = ("degC", "degF", "K")
 
 
 def stated_unit(role: str, header: Header, table: Table, options: Options) -> Unit | None:
@@ -82,9 +85,8 @@ def in_amperes(
     volts = typical(table.numbers[table.roles["voltage"]][rows]) if "voltage" in table.roles else 12
     largest = np.abs(values).max()
     if unit and "current" not in options.units:
-        is_huge = largest * unit.size > USUAL_CELL_AMPERES and _is_one_cell(
-            volts / 1000 if volts > MOST_VOLTS else volts
-        )
+        is_one_cell = _is_one_cell(volts / 1000 if volts > MOST_VOLTS else volts)
+        is_huge = is_one_cell and largest * unit.size > USUAL_CELL_AMPERES
         unit = _checked_current(header, unit, counters, largest if is_huge else 0, report)
     for name, size in counters.items():
         if unit is None and (unit := nearest_unit("current", size)):
@@ -102,13 +104,13 @@ def temperature_unit(values: np.ndarray, header: Header, options: Options, repor
     """The unit of a cell's temperature. The ranges of °C and K in which cells are used do not overlap."""
     if text := options.units.get("temperature"):
         unit = unit_of(text) or unit_of(f"deg{text}")
-        if unit is None or unit.symbol not in ("degC", "degF", "K"):
+        if unit is None or unit.symbol not in _TEMPERATURE_UNITS:
             mend = "Set the option units to temperature=degC, temperature=degF or temperature=K."
             raise InputError(f"{text!r} is not a unit of temperature.", mend)
         return unit
     known = values[np.isfinite(values)]
-    unit, (least, most) = header.unit, np.percentile(known[:: len(known) // 10_000 + 1], [5, 95])
-    if unit is None or unit.symbol not in ("degC", "degF", "K"):
+    unit, (least, most) = header.unit, np.percentile(known[thinned(len(known))], [5, 95])
+    if unit is None or unit.symbol not in _TEMPERATURE_UNITS:
         return unit
     witness = f"it holds {least:.4g} to {most:.4g}"
     if unit.symbol != "K" and 220 < least <= most < 380:
@@ -170,11 +172,6 @@ def _is_one_cell(volts: float) -> bool:
 
 def _unit_called(symbol: str) -> Unit:
     return vocabulary().units[symbol.lower()]
-
-
-def typical(values: np.ndarray) -> float:
-    """The median size of the values, from a sample of them."""
-    return float(np.median(np.abs(values[:: len(values) // 10_000 + 1])))
 
 
 def _mend(role: str, verb: str = "Set") -> str:

@@ -5,6 +5,7 @@ import numpy as np
 from ...graph import InputError
 from .evidence import FAIR, HINT, STRONG, Evidence, has_one_sign, sensor_offset, what_voltage_says
 from .report import Report, counted, listed
+from .series import filled
 from .vocabulary import Maker, state_of
 
 SIGN_OF = {"discharge_positive": 1, "charge_positive": -1}
@@ -126,9 +127,7 @@ def _signed_by_state(current: np.ndarray, direction: np.ndarray) -> np.ndarray |
     if not (opposed > 0 or (discharges and (charges or current.sum() > 0))):
         return None
     # A row that ends a step may have a state of its own, and still carries that step's current.
-    marked = direction != 0
-    last_marked = np.maximum.accumulate(np.where(marked, np.arange(len(direction)), marked.argmax()))
-    return np.where(direction[last_marked] > 0, np.abs(current), 0.0 - np.abs(current))
+    return np.where(filled(direction, direction != 0) > 0, np.abs(current), 0.0 - np.abs(current))
 
 
 def _warn_of_unmarked(current: np.ndarray, direction: np.ndarray, lines: np.ndarray, report: Report) -> None:

@@ -129,7 +129,8 @@ def _find_layout(head: list[str], options: Options) -> tuple[Layout, str]:
                 continue
             if any(delimiter in line for line in lines):
                 layout = find_layout([split(line, delimiter) for line in lines], options)
-                found += [(layout, delimiter)] if layout else []
+                if layout:
+                    found.append((layout, delimiter))
         if len(head) <= SAMPLE or any(layout.is_complete for layout, _ in found):
             break
     if not found:

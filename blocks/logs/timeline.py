@@ -5,6 +5,7 @@ import numpy as np
 from ...graph import InputError
 from .clock import DAY
 from .report import Report, at_line, counted, listed
+from .series import thinned
 
 LONGEST_GLITCH = 5  # rows
 LEAST_PAUSE = 61  # s
@@ -88,7 +89,7 @@ def never_falling(time: np.ndarray, lines: np.ndarray, report: Report) -> np.nda
 def report_gaps(time: np.ndarray, current: np.ndarray | None, lines: np.ndarray, report: Report) -> None:
     """Warn of intervals far longer than those around them. A change of logging rate is no gap."""
     steps = np.diff(time)
-    sample = steps[:: len(steps) // 10_000 + 1]
+    sample = steps[thinned(len(steps))]
     if len(steps) > 20 and (sample == 0).mean() > 0.4:
         report.warnings.append(
             f"{counted(int((steps == 0).sum()), 'row')} of {len(time):,} repeat the time before. "

@@ -5,7 +5,8 @@ import numpy as np
 from ...graph import InputError
 from .options import Options
 from .report import Report, counted, listed
-from .scales import scaled, typical
+from .scales import scaled
+from .series import typical
 from .table import Rows, Table
 
 

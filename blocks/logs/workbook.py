@@ -13,6 +13,7 @@ from .numerals import is_number, numbers
 from .options import Options
 from .report import at_line
 from .roles import CLOCKS, candidates
+from .series import thinned
 from .table import Gatherer, Table
 from .text import read_delimited
 
@@ -33,7 +34,8 @@ def read_workbook(data: bytes, options: Options) -> Table:
         layout = find_layout(_as_text(rows[:200]), options)
         if not (layout and layout.is_complete):
             layout = find_layout(_as_text(rows[:MOST_PREAMBLE]), options)
-        sheets += [Sheet(name, rows, layout)] if layout else []
+        if layout:
+            sheets.append(Sheet(name, rows, layout))
     filled = [rows for rows in book.values() if rows]
     if not sheets and len(filled) == 1 and len(filled[0][0]) == 1:  # A CSV file that was opened into one column.
         text = "".join(f"{row[0]}\n" for row in filled[0])
@@ -52,7 +54,7 @@ def read_workbook(data: bytes, options: Options) -> Table:
 
     body = best.rows[best.layout.start :]
     with at_line(best.layout.line):
-        gatherer = Gatherer(parts[0].layout, _as_text(body[:: len(body) // 200 + 1]), options, None)
+        gatherer = Gatherer(parts[0].layout, _as_text(body[thinned(len(body), 200)]), options, None)
     rows_before = 0
     for sheet in parts:
         for start in range(sheet.layout.start, len(sheet.rows), BATCH):

@@ -39,6 +39,8 @@ _ELECTROLYTE_WARMING = {
 }
 _CUTOFFS = {"Lower voltage cut-off [V]": "lower_cutoff", "Upper voltage cut-off [V]": "upper_cutoff"}
 _HEAT_CAPACITY = ("Specific heat capacity [J.K-1.kg-1]", "Density [kg.m-3]", "Volume [m3]")
+_RADIUS, _C_MAX = "Particle radius [m]", "Maximum concentration [mol.m-3]"
+_SURFACE, _RATE = "Surface area per unit volume [m-1]", "Reaction rate constant [mol.m-2.s-1]"
 _BRANCHES = ("OCP (lithiation) [V]", "OCP (delithiation) [V]")
 
 
@@ -88,7 +90,8 @@ class _Reader:
                     self.electrode(parameters.section(title), name)
         problems.raise_any()
         self.copy(self.start, {"Initial state-of-charge": "soc0"}, needed=False)
-        self.temperatures(cell, surroundings := state.section("Thermal environment", needed=False))
+        surroundings = state.section("Thermal environment", needed=False)
+        self.temperatures(cell, surroundings)
         self.body(cell, surroundings)
         self.degradation(state.section("Degradation", needed=False))
 
@@ -115,8 +118,8 @@ class _Reader:
     def body(self, cell: Section, surroundings: Section) -> None:
         """What a Thermal takes."""
         self.copy(surroundings, {"Heat transfer coefficient [W.m-2.K-1]": "heat_transfer"}, needed=False)
-        if self.has(key := "External surface area [m2]", ["cooling_area"], cell):
-            self.copy(cell, {key: "cooling_area"})
+        if self.has("External surface area [m2]", ["cooling_area"], cell):
+            self.copy(cell, {"External surface area [m2]": "cooling_area"})
         factors = [cell.number(key, zero=True) for key in _HEAT_CAPACITY if self.has(key, ["heat_capacity"], cell)]
         if len(factors) == len(_HEAT_CAPACITY):
             self.values.put("heat_capacity", math.prod(factors), cell.place(_HEAT_CAPACITY[0]))
@@ -177,7 +180,8 @@ class _Reader:
         self.values.put(f"{name}_thickness", section.number("Thickness [m]"), section.place("Thickness [m]"))
         if not self.has("Porosity", [f"{name}_porosity"], section):
             return
-        porosity, efficiency = section.number("Porosity", 1), section.number(key := "Transport efficiency", 1)
+        key = "Transport efficiency"
+        porosity, efficiency = section.number("Porosity", most=1), section.number(key, most=1)
         self.values.put(f"{name}_porosity", porosity, section.place("Porosity"))
         # As a power, it follows a porosity that the diagram changes. No power of a porosity near 1 gives it.
         if efficiency > porosity**40:
@@ -188,32 +192,34 @@ class _Reader:
     def electrode(self, section: Section, name: str) -> None:
         self.layer(section, name)
         (_, first), *others = _materials(section).items()
-        solid, blend = self.material(first, section, self.values, f"{name}_"), Entries(section.place("Particle"))
+        solid = self.material(first, section, self.values, f"{name}_")
+        blend = Entries(section.place("Particle"))
         for label, other in others:
-            blend.put(label, Entries(place := section.place(label)), place)
+            blend.put(label, Entries(section.place(label)), section.place(label))
             solid += self.material(other, section, blend[label], "")
         if blend:
             self.values.put(f"{name}_blend", blend, blend.place)
-        if "Conductivity [S.m-1]" in section:  # BPX gives the effective value.
-            conductivity = section.number(key := "Conductivity [S.m-1]") / max(solid, 1e-30)
+        key = "Conductivity [S.m-1]"
+        if key in section:  # BPX gives the effective value.
+            conductivity = section.number(key) / max(solid, 1e-30)
             self.values.put(f"{name}_conductivity", conductivity, section.place(key))
 
     def material(self, section: Section, electrode: Section, values: Entries, prefix: str) -> float:
         """Put one material's values into `values`, and return its share of the volume."""
 
-        def put(key: str, value: Any, origin: str) -> None:
-            values.put(prefix + key, value, section.place(origin))
+        def put(name: str, value: Any, origin: str) -> Any:
+            values.put(prefix + name, value, section.place(origin))
+            return value
 
         is_anode = electrode.name == _ELECTRODES["anode"]
-        put("radius", radius := section.number("Particle radius [m]"), "Particle radius [m]")
-        put("c_max", c_max := section.number(key := "Maximum concentration [mol.m-3]"), key)
-        put("solid_fraction", solid := section.number(key := "Surface area per unit volume [m-1]") * radius / 3, key)
+        radius = put("radius", section.number(_RADIUS), _RADIUS)
+        c_max = put("c_max", section.number(_C_MAX), _C_MAX)
+        solid = put("solid_fraction", section.number(_SURFACE) * radius / 3, _SURFACE)
         if solid > 1:
             cause = f"the particles of the {section.name} would fill {solid:.3g} times its volume."
-            raise InputError(cause, f"That is {key} times Particle radius [m] over 3. Check both.", section.place(key))
+            raise InputError(cause, f"That is {_SURFACE} times {_RADIUS} over 3. Check both.", section.place(_SURFACE))
         # BPX has i0 = F k sqrt(c_e / c_e0 x (1 - x)).
-        rate = section.number(key := "Reaction rate constant [mol.m-2.s-1]")
-        put("rate_constant", FARADAY * rate / (c_max * math.sqrt(self.salt)), key)
+        put("rate_constant", FARADAY * section.number(_RATE) / (c_max * math.sqrt(self.salt)), _RATE)
         low, high = (section.number(f"{end} stoichiometry", 1, zero=True) for end in ("Minimum", "Maximum"))
         if low >= high:
             cause = f"Minimum stoichiometry of {section.name} is {low:g}, and its Maximum stoichiometry {high:g}."
@@ -232,29 +238,32 @@ class _Reader:
 
     def potential(self, section: Section, electrode: Section, name: str) -> Any:
         """A file whose real potentials are elsewhere has a constant here, since BPX requires something."""
-        ocp, place = section.function(key := "OCP [V]"), section.place(key)
+        key = "OCP [V]"
+        ocp, place = section.function(key), section.place(key)
         branches = [branch for branch in _BRANCHES if section.unread.pop(branch, None) is not None]
         other = next(title for title in _ELECTRODES.values() if title != electrode.name).split()[0].lower()
-        own = [key for key in self.own.unread if re.search("OCP|potential", key, re.I) and other not in key.lower()]
+        own = [each for each in self.own.unread if re.search("OCP|potential", each, re.I) and other not in each.lower()]
         if isinstance(ocp, float) and (branches or own):
             kind = "hysteresis branches" if branches else "user-defined"
             cause = f"the potentials of the {section.name} are {kind} ({', '.join(branches or own)})."
-            mend = f"The models take one curve. Put it in {key}, which is now {ocp:g}, or give the block {name}."
+            mend = f"The models take one curve. Put it in {key}, which is now {ocp:g}"
             if name == "ocp":  # No parameter of the block stands for a further material's.
-                raise InputError(cause, mend.rpartition(", or")[0] + ".", place)
-            self.gaps[name] = Problem(cause, mend, place)
+                raise InputError(cause, f"{mend}.", place)
+            self.gaps[name] = Problem(cause, f"{mend}, or give the block {name}.", place)
             return None
         if branches:
             self.warnings.append(f"the {section.name} follows {key}, without hysteresis: {', '.join(branches)}.")
         if isinstance(ocp, float):
             self.warnings.append(f"{key} of the {section.name} is {ocp:g} at every stoichiometry.")
-        return {"x": [0.0, 1.0], "y": [ocp, ocp]} if isinstance(ocp, float) else ocp
+            return {"x": [0.0, 1.0], "y": [ocp, ocp]}
+        return ocp
 
     def diffusivity(self, section: Section, low: float, high: float) -> Any:
         """A number, wherever a formula or a table has but one value, so that the particle is stepped exactly."""
         key = "Diffusivity [m2.s-1]"
         with located(section.place(key), f"{key} of {section.name}"):
-            given = Property.read(written := section.function(key), None, Field("param"))
+            written = section.function(key)
+            given = Property.read(written, None, Field("param"))
             given.check_stoichiometry()
             values = given.function(np.linspace(low, high, 101))
             if not ((values > 1e-30) & (values < 1)).all():

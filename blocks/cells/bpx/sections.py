@@ -44,9 +44,9 @@ class Section:
         return Place(self.path, self.text.count("\n", 0, self.position(key)) + 1)
 
     def missing(self, key: str, mend: str = "BPX requires it.") -> InputError:
-        near = suggest(key, self.unread)
-        if near.startswith("Did") and near[13:-1] not in _TWINS:
-            mend = f"It has {near[13:-1]!r}; is that misspelt?"
+        near = re.fullmatch(r"Did you mean (.*)\?", suggest(key, self.unread), re.DOTALL)
+        if near and near[1] not in _TWINS:
+            mend = f"It has {near[1]!r}; is that misspelt?"
         return InputError(f"{self.name} has no {key!r}.", mend, self.place(self.name))
 
     def take(self, key: str) -> Any:
@@ -65,7 +65,8 @@ class Section:
         value = self.take(key)
         if type(value) is not float or not (0 < value <= most or (zero and value == 0)):
             least = "of 0 or more" if zero else "above 0"
-            mend = f"It must be a number {least}{'' if most > 1e20 else f', and at most {most:g}'}."
+            greatest = "" if most > 1e20 else f", and at most {most:g}"
+            mend = f"It must be a number {least}{greatest}."
             raise InputError(f"{key} of {self.name} is {shown(value)}.", mend, self.place(key))
         return value
 

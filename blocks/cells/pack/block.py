@@ -107,8 +107,10 @@ class Pack(Block):
         self.first_current, self.targets, self.sources = routes(model, further_inputs(model, self.wired, self.series))
         self.links, self.groups = np.resize(self.link_resistance, count), Groups(self.series, self.parallel)
         self.at_start, self.at_end, self.resistances, self.falls = (np.zeros(count) for _ in range(4))
-        self.tolerance, self.is_regulated, self.is_pure = float(TOLERANCE), False, False
-        self.patience, self.wait = max(min(MOST_STEPS, int(MOST_SECONDS / self.dt)), 1), 0
+        self.tolerance, self.is_memoryless = float(TOLERANCE), False
+        self.is_regulated = False  # Whether a loop solves for its current, as in a cycler's hold.
+        self.wait = 0  # The steps until the cells are measured again.
+        self.longest_wait = max(min(MOST_STEPS, int(MOST_SECONDS / self.dt)), 1)
         if self.wired.in_model:
             self.straighten()
 
@@ -118,7 +120,7 @@ class Pack(Block):
 
     def straighten(self) -> None:
         """A step must now depend on the state alone, and not on when the cells were last measured."""
-        self.is_pure, self.tolerance = True, float(TIGHT)
+        self.is_memoryless, self.tolerance = True, float(TIGHT)
 
     def solve(self, current: Amperes, bleed_currents: Annotated[Vector, "A"], inputs: Vector) -> None:
         groups, self.drawn, self.has_advanced = self.groups, current, False
@@ -130,7 +132,7 @@ class Pack(Block):
             groups.totals[group] = current + bleed_currents[group if len(bleed_currents) > 1 else 0]
         if self.parallel > 1:
             self.is_solved = self.share()
-            self.is_misjudged = not self.is_pure and self.overcorrection() > 2 * STIFF
+            self.is_misjudged = not self.is_memoryless and self.overcorrection() > 2 * STIFF
             if self.is_misjudged and not self.is_regulated:  # A loop needs one rule for all its guesses.
                 self.measure_cells()
                 self.is_solved = self.share()
@@ -186,6 +188,7 @@ class Pack(Block):
         self.hand_over_currents()
         self.observe_both_ends()
         for k in range(len(currents)):
+            # Until the next loop, these two hold the voltage and its change from before the nudge.
             resistances[k], falls[k] = self.at_start[k], self.at_end[k] - self.at_start[k]
             self.u[self.first_current + k] += nudge_for(currents[k])
         self.observe_both_ends()
@@ -197,8 +200,8 @@ class Pack(Block):
             falls[k] = fall if fall > 0 else 0.0
             # With no resistance at all, only the end of the step can tell one current from another.
             stiffness = max(stiffness, falls[k] / resistances[k] if resistance > LEAST_RESISTANCE else math.inf)
-        self.lead = 1.0 if self.is_pure else 1 - STIFF / max(stiffness, STIFF)
-        self.wait = self.patience if stiffness < STIFF / 2 else 1
+        self.lead = 1.0 if self.is_memoryless else 1 - STIFF / max(stiffness, STIFF)
+        self.wait = self.longest_wait if stiffness < STIFF / 2 else 1
         for k in range(len(currents)):
             self.groups.conductances[k] = 1 / (resistances[k] + self.lead * falls[k])
 
@@ -249,7 +252,7 @@ class Pack(Block):
         if not self.has_advanced:
             self.model.advance(self.cells, self.u, self.following)
         copy(self.following, self.cells)
-        if not self.is_pure:
+        if not self.is_memoryless:
             self.wait = 0 if self.is_misjudged else self.wait - 1
 
 

@@ -23,16 +23,17 @@ def check_is_cell(model: Model) -> None:
             raise InputError(f"its model's {name} is a vector.", "Give it one cell: the pack makes the copies.")
         if (own := ports[name].unit) and not (own.fits(unit) and own.scale == unit.scale):
             raise InputError(f"its model's {name} is in {own}.", f"Give that {side} the unit {unit}.")
-    for name in (name for name in OWN_PORTS if name in model.inputs | model.outputs):
-        raise InputError(f"its model has a port named {name}, and so has the pack.", "Rename the model's.")
+    for name in OWN_PORTS:
+        if name in model.inputs or name in model.outputs:
+            raise InputError(f"its model has a port named {name}, and so has the pack.", "Rename the model's.")
 
 
 def shared_out(name: str, port: Port, wired: Wired, counts: tuple[int, ...]) -> Port:
     """An input whose wire may have a value for each of any of these counts. The last is that of `port`."""
     sizes = [port.count // counts[-1] * count for count in counts]
-    return replace(
-        port, size=wired.size(name) if wired.size(name) in sizes else port.count if name in wired else sizes[0]
-    )
+    if wired.size(name) in sizes:
+        return replace(port, size=wired.size(name))
+    return replace(port, size=port.count if name in wired else sizes[0])
 
 
 def further_inputs(model: Model, wired: Wired, series: int) -> Bundle:

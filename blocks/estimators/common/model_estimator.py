@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from ....graph import Block, Bundle, InputError, Matrix, Model, Port, Ports, Vector, Wired, param, scratch, table
-from ....graph.authoring import Unit, located, place_of, suggest, width
+from ....graph.authoring import Unit, located, place_of, width
 from .covariance import COVARIANCE, covariance_matrix
-from .naming import by_name, contents, state_vector
+from .naming import by_name, check_measurable, contents, state_vector
 from .tuning import read_estimate, read_measure
 
 OBSERVE, ADVANCE, REPORT = 0, 1, 2
+"""The model's functions: h, which gives what is measured; f, the next state; and its other outputs."""
 
 
 def _suffixed(ports: Mapping[str, Port], suffix: str) -> Bundle:
@@ -46,9 +47,12 @@ class ModelEstimator(Block):
     Q: Matrix | None = param(None, "in place of each drift, and added at each step")
     R: Matrix | None = param(None, "in place of each std under measure")
     process: Matrix = table()
+    """Q, the covariance of the process noise. `sensor` is R, that of the measurement noise."""
     secants: Vector = table()
     posterior: Vector = scratch()
+    """The estimate after this step's measurement."""
     surprise: Vector = scratch()
+    """The innovation: the measurement less its prediction."""
 
     def ports(self, wired: Wired) -> Ports:
         model = self.model
@@ -57,9 +61,7 @@ class ModelEstimator(Block):
             vector = state_vector(model, list(self.estimate))
         estimates = {name: variable.port for name, variable in vector.items()}
         for name in self.measure:
-            if name not in model.outputs or name in model.inputs:
-                mend = suggest(name, model.outputs.keys() - model.inputs.keys(), "Its outputs")
-                raise InputError(f"the model has no output {name!r} to measure.", mend, place_of(self.measure, name))
+            check_measurable(model, name, place_of(self.measure, name))
         if not estimates or not self.measure:
             raise InputError("it has nothing to estimate, or nothing to measure.", "Fill in estimate: and measure:.")
         measured = _suffixed({name: model.outputs[name] for name in self.measure}, "")
@@ -87,13 +89,17 @@ class ModelEstimator(Block):
         n, m = len(tuning.start), sum(model.outputs[name].count for name in self.measure)
         P0 = np.diag(tuning.std**2) if self.P0 is None else covariance_matrix(self.P0, n, "P0")
         self.process = np.diag(tuning.drift**2 * self.dt) if self.Q is None else covariance_matrix(self.Q, n, "Q")
-        deviations, self.usual = read_measure(model, self.measure) if self.R is None else np.zeros((2, m))
-        self.sensor = np.diag(deviations**2) if self.R is None else covariance_matrix(self.R, m, "R")
+        if self.R is None:
+            deviations, self.usual = read_measure(model, self.measure)
+            self.sensor = np.diag(deviations**2)
+        else:
+            self.sensor, self.usual = covariance_matrix(self.R, m, "R"), np.zeros(m)
         if not P0.any() and not self.process.any():
             mend = f"Give a std or a drift under estimate: to one of {', '.join(contents(model, vector))}."
             raise InputError("it is sure of every state, so it would ignore its measurements.", mend)
         self.lower, self.upper, self.secants = tuning.lower, tuning.upper, tuning.secant
         self.posterior, self.surprise = tuning.start, np.zeros(m)
+        # Room for the output methods to answer in.
         self.of_states, self.of_measured, self.of_outputs = np.zeros(n), np.zeros(m), np.zeros(width(outputs))
         return tuning.start, P0
 

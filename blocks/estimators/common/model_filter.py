@@ -35,17 +35,7 @@ class ModelFilter(ModelEstimator):
         if IS_SINGLE:
             self.evaluate_middle(function, u)
         for j in range(len(x)):
-            nudge = max(OF_VALUE * abs(x[j]), OF_DEVIATION * math.sqrt(abs(P[j, j])))
-            # In single precision so wide a nudge would span the corners of a table, which is over some fraction.
-            # Any other state is nudged one way only, since rounding outweighs what the other way would gain.
-            is_fraction = self.upper[j] - self.lower[j] <= 1
-            if IS_SINGLE and is_fraction:
-                nudge = min(nudge, OF_RANGE * (self.upper[j] - self.lower[j]))
-            if function == OBSERVE and self.secants[j]:
-                nudge = max(nudge, self.secants[j] * math.sqrt(abs(P[j, j])))
-            high, low = (min(x[j] + nudge, max(self.upper[j], x[j])), max(x[j] - nudge, min(self.lower[j], x[j])))
-            if IS_SINGLE and not is_fraction and high == x[j] + nudge:
-                low = x[j]
+            low, high = self.nudged(function, j, x[j], math.sqrt(abs(P[j, j])))
             matters = P[j, j] != 0 and high > low  # The slope of a state that is known exactly is never used.
             if matters:
                 self.evaluate_at(function, u, j, high, self.above)
@@ -57,6 +47,22 @@ class ModelFilter(ModelEstimator):
             per_unit = 1 / (high - low) if matters else 0.0
             for i in range(len(slopes)):
                 slopes[i, j] = (self.above[i] - self.below[i]) * per_unit if matters else 0.0
+
+    def nudged(self, function: int, j: int, value: float, deviation: float) -> tuple[float, float]:
+        """The two values of state j between which its slope is taken."""
+        lower, upper = self.lower[j], self.upper[j]
+        nudge = max(OF_VALUE * abs(value), OF_DEVIATION * deviation)
+        # In single precision so wide a nudge would span the corners of a table, which is over some fraction.
+        # Any other state is nudged one way only, since rounding outweighs what the other way would gain.
+        is_fraction = upper - lower <= 1
+        if IS_SINGLE and is_fraction:
+            nudge = min(nudge, OF_RANGE * (upper - lower))
+        if function == OBSERVE and self.secants[j]:
+            nudge = max(nudge, self.secants[j] * deviation)
+        low, high = max(value - nudge, min(lower, value)), min(value + nudge, max(upper, value))
+        if IS_SINGLE and not is_fraction and high == value + nudge:
+            low = value
+        return low, high
 
     def evaluate_middle(self, function: int, u: Vector) -> None:
         self.evaluate(function, self.point, u, self.middle)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ....graph import InputError, Model, Port
-from ....graph.authoring import Entries, Variable, place_of, read_words
+from ....graph.authoring import NOWHERE, Entries, Place, Variable, place_of, read_words, suggest
 
 
 def _as_port(name: Any) -> str:
@@ -20,7 +20,9 @@ def by_name(given: Any, what: str) -> Mapping[str, Any]:
         for name, options in given.items():
             entries.put(_as_port(name), options, place_of(given, name))
         return entries
-    for index, name in enumerate(given if isinstance(given, list | tuple) else [] if given is None else [given]):
+    if given is None:
+        return entries
+    for index, name in enumerate(given if isinstance(given, list | tuple) else [given]):
         if _as_port(name) in entries:
             raise InputError(f"{what} names something twice: {name}.", "Name each once.")
         entries.put(_as_port(name), None, place_of(given, index))
@@ -36,6 +38,12 @@ def state_vector(model: Model, names: Sequence[str]) -> dict[str, Variable]:
 def contents(model: Model, vector: Mapping[str, Variable]) -> tuple[str, ...]:
     """What each part of a state vector is, by its full name."""
     return tuple(model.short_names.get(name, name) for name in vector)
+
+
+def check_measurable(model: Model, name: str, place: Place = NOWHERE) -> None:
+    if name not in model.outputs or name in model.inputs:
+        mend = suggest(name, model.outputs.keys() - model.inputs.keys(), "Its outputs")
+        raise InputError(f"the model has no output {name!r} to measure.", mend, place)
 
 
 def check_order(wire: Port, wanted: Sequence[str]) -> None:

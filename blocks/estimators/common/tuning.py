@@ -1,7 +1,7 @@
 """Reading a filter's `estimate:` and `measure:` into a first guess, covariances and bounds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -59,30 +59,36 @@ def read_estimate(
 
     With `has_matrices`, P0 or Q may give the doubt that std and drift do not.
     """
-    columns = []
+    parts = []
     for name, variable in vector.items():
-        full = model.short_names.get(name, name)
         with located(place_of(estimate, name), f"{model.owner}.estimate.{name}"):
-            entry = estimate.get(name)
-            if not isinstance(entry, Mapping | None):
-                raise InputError("it does not say what this value is.", f"Write {name}: {{initial: ..., std: ...}}.")
-            options = read_options(entry or {}, [*ESTIMATE_KEYS, *ALIASES], "an estimate")
-            given = {ALIASES.get(k, k): v for k, v in [*model.tuning.get(full, {}).items(), *options.items()]}
-            start = _numbers(given.get("initial", variable.start), variable.unit, variable.start, "initial")
-            defaults: dict[str, Any] = {"std": 0.0, "drift": 0.0, "lower": variable.lower, "upper": variable.upper}
-            if full not in model.states and "std" not in given:
-                defaults["std"] = 0.1 * np.abs(start)
-            std, drift, lower, upper = (_numbers(given.get(k, v), variable.unit, start, k) for k, v in defaults.items())
-            if not ((lower <= start) & (start <= upper) & np.isfinite(start)).all():
-                cause = f"it starts at {start[0]:g}, outside its bounds of {lower[0]:g} and {upper[0]:g}."
-                raise InputError(cause, "Change initial, lower or upper.")
-            is_wanted = name in estimate and "std" not in given and (full not in model.states or not given)
-            if is_wanted and not has_matrices and not (std + drift).all():
-                why = "it starts at 0 and has no std" if full not in model.states else "it has no std"
-                raise InputError(f"{why}, so the filter would never move it.", f"Write {name}: {{std: ...}}.")
-            secant = _numbers(given.get("secant", 0.0), ONE, start, "secant")
-        columns.append((start, std, drift, lower, upper, secant))
-    return Tuning(*(np.concatenate(column) for column in zip(*columns, strict=True)))
+            parts.append(_read_one(model, name, variable, estimate, has_matrices))
+    return Tuning(*(np.concatenate(column) for column in zip(*map(astuple, parts), strict=True)))
+
+
+def _read_one(model: Model, name: str, variable: Variable, estimate: Mapping[str, Any], has_matrices: bool) -> Tuning:
+    entry, full_name = estimate.get(name), model.short_names.get(name, name)
+    if not isinstance(entry, Mapping | None):
+        raise InputError("it does not say what this value is.", f"Write {name}: {{initial: ..., std: ...}}.")
+    options = read_options(entry or {}, [*ESTIMATE_KEYS, *ALIASES], "an estimate")
+    suggested = model.tuning.get(full_name, {})
+    given = {ALIASES.get(key, key): value for key, value in [*suggested.items(), *options.items()]}
+    is_parameter = full_name not in model.states
+
+    start = _numbers(given.get("initial", variable.start), variable.unit, variable.start, "initial")
+    std = _numbers(given.get("std", 0.1 * np.abs(start) if is_parameter else 0.0), variable.unit, start, "std")
+    drift = _numbers(given.get("drift", 0.0), variable.unit, start, "drift")
+    lower = _numbers(given.get("lower", variable.lower), variable.unit, start, "lower")
+    upper = _numbers(given.get("upper", variable.upper), variable.unit, start, "upper")
+    if not ((lower <= start) & (start <= upper) & np.isfinite(start)).all():
+        cause = f"it starts at {start[0]:g}, outside its bounds of {lower[0]:g} and {upper[0]:g}."
+        raise InputError(cause, "Change initial, lower or upper.")
+    # A state may be named only to give it a start or bounds. Anything else that is named is meant to move.
+    should_move = name in estimate and "std" not in given and (is_parameter or not given)
+    if should_move and not has_matrices and not (std + drift).all():
+        why = "it starts at 0 and has no std" if is_parameter else "it has no std"
+        raise InputError(f"{why}, so the filter would never move it.", f"Write {name}: {{std: ...}}.")
+    return Tuning(start, std, drift, lower, upper, _numbers(given.get("secant", 0.0), ONE, start, "secant"))
 
 
 def read_measure(model: Model, measure: Mapping[str, Any]) -> tuple[Vector, Vector]:

@@ -26,7 +26,9 @@ def _blend(values: Matrix, covariances: np.ndarray, shares: Vector, mean: Vector
         for member in range(len(shares)):
             mean[i] += shares[member] * values[member, i]
     for member in range(len(shares)):
-        for i in range(len(mean) if shares[member] else 0):
+        if not shares[member]:  # A dropped member may hold a NaN.
+            continue
+        for i in range(len(mean)):
             for j in range(len(mean)):
                 apart = (values[member, i] - mean[i]) * (values[member, j] - mean[j])
                 covariance[i, j] += shares[member] * (covariances[member, i, j] + apart)

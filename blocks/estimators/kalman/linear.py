@@ -33,6 +33,7 @@ class KalmanFilter(Block):
     prior: Vector = state()
     estimate: Vector = scratch()
     surprise: Vector = scratch()
+    """The innovation: the measurement less its prediction."""
 
     def matrices(self) -> tuple[Matrix, Matrix, Matrix, Matrix]:
         return system_matrices(self.A, np.zeros((len(self.A), 1)) if self.B is None else self.B, self.C, self.D)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....graph import Block, InputError, Matrix, Vector, param
-from ....graph.block.matrices import add_symmetric, cholesky, clip, copy_matrix, dot, matmul
+from ....graph.block.matrices import add_symmetric, cholesky, clip, copy, copy_matrix, dot, matmul
 from ..common.covariance import scale
 from ..common.model_estimator import ADVANCE, OBSERVE
 from .bank import Bank, Splittable
@@ -49,15 +49,36 @@ class UKF(Splittable):
             strays = strays or self.inside[j] != self.point[j]
         self.evaluate(function, self.inside, u, out)
         if strays:
-            share = 1.0  # How much of the mirror image fits within the bounds.
-            for j in range(len(self.point)):
-                beyond = abs(self.point[j] - self.inside[j])
-                share = min(share, (self.upper[j] - self.lower[j]) / beyond) if beyond else share
-            for j in range(len(self.point)):
-                self.inside[j] -= share * (self.point[j] - self.inside[j])
-            self.evaluate(function, self.inside, u, self.mirrored)
-            for i in range(size if share > 0 else 0):
+            self.extrapolate(function, u, out, size)
+
+    def extrapolate(self, function: int, u: Vector, out: Vector, size: int) -> None:
+        """Carry `out` on from the bound to `point`, along the line from the point's mirror image."""
+        share = 1.0  # How much of the mirror image fits within the bounds.
+        for j in range(len(self.point)):
+            beyond = abs(self.point[j] - self.inside[j])
+            if beyond:
+                share = min(share, (self.upper[j] - self.lower[j]) / beyond)
+        for j in range(len(self.point)):
+            self.inside[j] -= share * (self.point[j] - self.inside[j])
+        self.evaluate(function, self.inside, u, self.mirrored)
+        if share > 0:
+            for i in range(size):
                 out[i] += (out[i] - self.mirrored[i]) / share
+
+    def try_sigma_points(self, function: int, x: Vector, u: Vector, slopes: Matrix, size: int) -> None:
+        """The model at x is `centre`. Each pair of points about x gives a column of `slopes` and one of `bends`."""
+        copy(x, self.point)
+        self.evaluate_point(function, u, self.centre, size)
+        for column in range(len(x)):
+            for j in range(len(x)):
+                self.point[j] = x[j] + self.spread * self.root[j, column]
+            self.evaluate_point(function, u, self.above, size)
+            for j in range(len(x)):
+                self.point[j] = x[j] - self.spread * self.root[j, column]
+            self.evaluate_point(function, u, self.below, size)
+            for i in range(size):
+                slopes[i, column] = (self.above[i] - self.below[i]) / (2 * self.spread)
+                self.bends[i, column] = (self.above[i] + self.below[i]) / 2 - self.centre[i]
 
     def transform(self, function: int, x: Vector, u: Vector, mean: Vector, slopes: Matrix, extra: Matrix) -> None:
         """The unscented transform about x, along the columns of `root`.
@@ -66,19 +87,7 @@ class UKF(Splittable):
         Keeping the two apart lets the correction be in Joseph's form.
         """
         n, size = len(x), len(mean)
-        for j in range(n):
-            self.point[j] = x[j]
-        self.evaluate_point(function, u, self.centre, size)
-        for column in range(n):
-            for j in range(n):
-                self.point[j] = x[j] + self.spread * self.root[j, column]
-            self.evaluate_point(function, u, self.above, size)
-            for j in range(n):
-                self.point[j] = x[j] - self.spread * self.root[j, column]
-            self.evaluate_point(function, u, self.below, size)
-            for i in range(size):
-                slopes[i, column] = (self.above[i] - self.below[i]) / (2 * self.spread)
-                self.bends[i, column] = (self.above[i] + self.below[i]) / 2 - self.centre[i]
+        self.try_sigma_points(function, x, u, slopes, size)
         weight = 1 / self.spread**2
         for i in range(size):
             mean[i] = 0.0  # Until the end, measured from the centre.

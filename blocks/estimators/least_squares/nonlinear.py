@@ -32,7 +32,8 @@ class NonlinearLeastSquares(ModelFilter):
     def setup(self) -> None:
         super().setup()
         states = sum(variable.size for variable in self.model.states.values())
-        self.scales = np.where(self.prior == 0, 1.0, self.prior) * (np.arange(len(self.prior)) >= states)
+        self.scales = np.where(self.prior == 0, 1.0, self.prior)
+        self.scales[:states] = 0.0  # Only the parameters count in m².
         self.first_P, self.normalised = self.covariance.P.copy(), self.sensor.copy()
         self.normalises_theta = self.normalise == "both"
         n, m = len(self.prior), len(self.surprise)

@@ -54,7 +54,8 @@ def choose_order(
 
     def regressors(outputs: list[Vector], times: np.ndarray, nb: int) -> np.ndarray:
         inputs = [u[times - delay - i] for i in range(nb)]
-        return np.column_stack([*(-past for past in outputs), *inputs, *[np.ones(len(times))] * intercept])
+        offset = [np.ones(len(times))] if intercept else []
+        return np.column_stack([*(-past for past in outputs), *inputs, *offset])
 
     thetas, misfits = {}, {}
     for na, nb in product(range(max_na + 1), range(1, max_nb + 1)):

@@ -63,8 +63,9 @@ class Diffusion(Block):
 
     def solve(self, source: Vector, flux: float = 0.0) -> None:
         copy(self.previous, self.profile)
-        for _ in range(self.substeps if self.started else 0):
-            self.diffuse(self.profile, source, flux)
+        if self.started:
+            for _ in range(self.substeps):
+                self.diffuse(self.profile, source, flux)
 
     @output
     def y(self) -> Vector:
@@ -107,11 +108,13 @@ class BacksteppingObserver(Diffusion):
         """d is that at the end of the step. The equation is linear, so add d times its response to d = 1."""
         y, response = self.profile, self.response
         copy(self.previous, y)
+        if not self.started:
+            return
         fill(response, 0.0)
         for i in range(len(y)):
             self.injection[i] = self.diffusivity * self.p1[i]
         self.diffuse(response, self.injection, self.p10)
-        for _ in range(self.substeps if self.started else 0):
+        for _ in range(self.substeps):
             self.diffuse(y, source, flux)
             d = (measured - y[-1]) / (1 + response[-1])
             for i in range(len(y)):

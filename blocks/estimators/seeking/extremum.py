@@ -1,18 +1,16 @@
 """Extremum seeking: finding the best parameters from the value of a cost alone."""
 
-import logging
 import math
 from typing import Annotated, Literal
 
 import numpy as np
 
 from ....graph import Block, Fraction, InputError, Port, Ports, Vector, Wired, output, param, state
+from ....graph.authoring import warn
 from ....graph.block.matrices import clip, dot, fill
 from ..common.bounds import bounds_around, for_each
 from .dither import clashes, harmonics
 from .eigen import diagonalise
-
-log = logging.getLogger("battflow")
 
 
 class Seeker(Block):
@@ -59,7 +57,7 @@ class ExtremumSeeking(Seeker):
         self.gain = for_each(self.gain, len(self.initial), "gain")
         if found := clashes(self.omega.tolist(), self.dt):
             advice = "Their effects on the cost cannot be told apart: choose other frequencies."
-            log.warning("Dither frequencies clash at a step of %g s: %s. %s", self.dt, "; ".join(found), advice)
+            warn(f"Dither frequencies clash at a step of {self.dt:g} s: {'; '.join(found)}. {advice}")
 
     def dither(self, i: int, iteration: int) -> float:
         return self.amplitude[i] * math.sin(self.omega[i] * iteration * self.dt)
@@ -155,7 +153,9 @@ class NewtonSeeking(Seeker):
         for i in range(n):
             floor = max(floor, 1e-4 * abs(self.curvature[i, i]))
         fill(self.step, 0.0)
-        for i in range(n if floor > 0 else 0):
+        if not floor > 0:  # The cost is flat.
+            return 0.0
+        for i in range(n):
             along = self.downhill * dot(self.directions[i], self.slope) / max(abs(self.curvature[i, i]), floor)
             for j in range(n):
                 self.step[j] += along * self.directions[i, j]

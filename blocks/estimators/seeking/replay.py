@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ....graph import InputError, Matrix, Port, Ports, Seconds, Vector, Wired, output, param, state
-from ....graph.authoring import suggest, width
+from ....graph.authoring import width
 from ....graph.block.matrices import copy
-from ..common.naming import check_order
+from ..common.naming import check_measurable, check_order
 from ..common.tunable import Tunable
 
 
@@ -35,9 +35,7 @@ class ReplayCost(Tunable):
         if not self.names() or not self.measure:
             raise InputError("it has nothing to vary, or nothing to measure.", "Write estimate: [r0, capacity].")
         for name in self.measure:
-            if name not in model.outputs or name in model.inputs:
-                mend = suggest(name, model.outputs.keys() - model.inputs.keys(), "Its outputs")
-                raise InputError(f"the model has no output {name!r} to measure.", mend)
+            check_measurable(model, name)
         return {
             "u": model.inputs,
             "y": {name: replace(model.outputs[name], kind=float, default=None) for name in self.measure},
@@ -48,8 +46,8 @@ class ReplayCost(Tunable):
     def setup(self) -> None:
         self.first = self.lay_out(list(dict.fromkeys(self.measure)))
         self.state_count = sum(variable.size for variable in self.model.states.values())
-        self.is_told = "state" in self.wired
-        if self.is_told and self.wired.size("state") < self.state_count:
+        self.has_state_wire = "state" in self.wired
+        if self.has_state_wire and self.wired.size("state") < self.state_count:
             cause = f"its state input has {self.wired.size('state')} numbers, and the model has {self.state_count}."
             raise InputError(cause, "Give it the same model: as the filter.")
         check_order(self.wired["state"], list(self.model.states))
@@ -57,7 +55,7 @@ class ReplayCost(Tunable):
             raise InputError("its window must hold from one step to a million.", "Change window or dt.")
         rows, outputs = round(self.window / self.dt), width({name: self.model.outputs[name] for name in self.measure})
         self.inputs, self.measured = np.zeros((rows, width(self.model.inputs))), np.zeros((rows, outputs))
-        self.origins = np.tile(self.first, (rows if self.is_told and self.sliding else 1, 1))
+        self.origins = np.tile(self.first, (rows if self.has_state_wire and self.sliding else 1, 1))
         self.x, self.modelled = self.first.copy(), np.zeros(outputs)
 
     @output
@@ -85,7 +83,7 @@ class ReplayCost(Tunable):
         if self.ready() and not self.sliding:
             return
         row = self.seen % len(self.inputs)
-        if self.is_told and row < len(self.origins):
+        if self.has_state_wire and row < len(self.origins):
             for i in range(self.state_count):
                 self.origins[row, i] = state[i]
         elif self.ready():  # The oldest row is about to be lost, so the start of the replay moves past it.

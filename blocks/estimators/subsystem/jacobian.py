@@ -72,7 +72,7 @@ class Jacobian(Block):
                     raise InputError("its nudge is negative, or a step is infinite.", "Give a small, finite size.")
             columns += [(place, nudge, secant) for place, owner in enumerate(owners) if owner == name]
         places, self.nudges, self.secants = (np.array(column) for column in zip(*columns, strict=True))
-        self.places, self.is_led = places.astype(np.int64), "state" in self.wired
+        self.places, self.has_state_wire = places.astype(np.int64), "state" in self.wired
         self.x = np.concatenate([np.zeros(0), *(variable.start for variable in variables.values())])
         self.point, self.trial = self.x, np.zeros(len(owners) - len(self.x))
         rows = width({name: self.model.outputs[name] for name in self.of})
@@ -81,7 +81,7 @@ class Jacobian(Block):
     def value_at(self, place: int, u: Vector, state: Vector) -> float:
         if place >= len(self.x):
             return u[place - len(self.x)]
-        return state[place] if self.is_led else self.x[place]
+        return state[place] if self.has_state_wire else self.x[place]
 
     def observe_with(self, place: int, change: float, u: Vector, state: Vector, out: Vector) -> float:
         """The outputs with one number changed. Returns that number as it then was."""
@@ -109,5 +109,5 @@ class Jacobian(Block):
         return self.matrix
 
     def update(self, u: Vector) -> None:
-        if not self.is_led:
+        if not self.has_state_wire:
             self.model.advance(self.x, u, self.x)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ....graph import InputError
+from ..report import printable
 
 EXTRA = '"battflow[formats]"'
 COPY_AGAIN = "Export the log as text, or copy the file again."
@@ -68,4 +69,4 @@ class Format:
 
 
 def one_line(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text[:1000]).split())[:200]
+    return printable(text[:1000])[:200]

@@ -81,4 +81,6 @@ def _end_of_records(data: bytes) -> int:
     version, old, new = data[14], struct.unpack_from("<II", data, 64), struct.unpack_from("<QQ", data, 82)
     if version in (26, 28, 29):  # fastnda searches for these records, so only a pointer that leads to them is believed.
         return next((begin + size for begin, size in (old, new) if begin == data.find(_FIRST_RECORD)), 0)
-    return sum(old) if version < 29 else sum(new) if version in (129, 130) else 0
+    if version in (129, 130):
+        return sum(new)
+    return sum(old) if version < 29 else 0
