@@ -19,7 +19,7 @@ MAX_SPARE_VALUES = 5_000_000
 """Up to this size, a run records every signal that it computes, so that a click on a wire needs no new run."""
 
 
-Stamps = dict[Path, tuple[int, int] | None]
+Stamps = dict[Path, tuple[int, ...] | None]
 
 
 def stamps_of(files: Iterable[Path]) -> Stamps:

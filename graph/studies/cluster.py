@@ -1,6 +1,5 @@
 """Making a sweep's runs on a Dask cluster, and noticing when it cannot make them."""
 
-import logging
 import queue
 import time
 import uuid
@@ -11,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from ..engine.program.fingerprint import battflow_version
-from ..errors import InputError, Problem, RunError
+from ..errors import InputError, Problem, RunError, warn
 from .identity import Identity
 from .journal import Outcome
 from .parcel import Parcel, pack, run_batch
@@ -71,12 +70,14 @@ def _outcomes(client: Any, parcel: bytes, tasks: Iterator[Task], count: int) -> 
             slots = watch.slots()
             size = max(1, min(50, count // (8 * slots)))
             while len(running) < 3 * slots and (batch := list(islice(tasks, size))):
-                running.add(future := client.submit(run, sent, name, pack(batch), pure=False))
+                future = client.submit(run, sent, name, pack(batch), pure=False)
+                running.add(future)
                 future.add_done_callback(finished.put)
             if not running:
                 return
             with suppress(queue.Empty):
-                running.remove(future := finished.get(timeout=0.5))
+                future = finished.get(timeout=0.5)
+                running.remove(future)
                 version, outcomes = future.result()
                 _check_version(version, "a worker")  # It may have joined since the start.
                 yield from outcomes
@@ -131,7 +132,7 @@ class _Watch:
         cause, mend = f"the Dask scheduler at {address} has no workers.", f"Start one: dask worker {address}"
         if not self.has_warned:
             self.has_warned = True
-            logging.getLogger("battflow").warning("%s Waiting%s.", cause, "" if adapts else f" for {PATIENCE:g} s")
+            warn(f"{cause} Waiting." if adapts else f"{cause} Waiting for {PATIENCE:g} s.")
         if time.monotonic() - self.last_worker > PATIENCE and not adapts:
             raise RunError(Problem(cause, f"{mend}\n  {_GO_ON}"))
         return 1

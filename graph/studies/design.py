@@ -31,7 +31,8 @@ class Design:
             raise InputError("there are draws, and nothing to draw.", "Vary something as uniform(a, b), or use seeds.")
         if "seed" in vary and seeds is not None:
             raise InputError("the seed is varied twice.", "Give seeds, or vary seed, and not both.")
-        self.seeds = [] if seeds is None else range(seed, seed + seeds) if isinstance(seeds, int) else list(seeds)
+        seeds = [] if seeds is None else seeds
+        self.seeds = range(seed, seed + seeds) if isinstance(seeds, int) else list(seeds)
         self.shape = (*(len(axis.values) for axis in self.grid), draws or 1, len(self.seeds) or 1)
         if math.prod(self.shape) > MAX_RUNS:
             raise InputError(f"that makes {math.prod(self.shape):,} runs.", f"The most is {MAX_RUNS:,}.")

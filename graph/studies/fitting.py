@@ -51,8 +51,10 @@ class Fit:
 
     def save(self, path: str | Path) -> None:
         """Write the values as a file that `--set` takes."""
-        values = {name: f"{value!r} {unit}" if (unit := self.units[name]) and unit.text else value
-                  for name, value in self.values.items()}  # fmt: skip
+        values = {}
+        for name, value in self.values.items():
+            unit = self.units[name]
+            values[name] = f"{value!r} {unit}" if unit and unit.text else value
         write_text(Path(path).absolute(), to_yaml(values))
 
 
@@ -121,12 +123,13 @@ def _result(search: Search, converged: bool, knows_noise: bool) -> Fit:
     information = None
     if search.has_residuals:
         residuals, slopes = search.linearised()
-        spare = max(len(residuals) - len(values), 1)
-        noise = 1.0 if knows_noise else max(math.sqrt(residuals @ residuals / spare), 1e-100)
+        degrees_of_freedom = max(len(residuals) - len(values), 1)
+        noise = 1.0 if knows_noise else max(math.sqrt(residuals @ residuals / degrees_of_freedom), 1e-100)
         information = Information(list(values), slopes / scale.sizes / noise)
         remarks += information.remarks()
         is_exact = search.least <= 1e-8 * np.abs(slopes).max()
-        if residuals[1:] @ residuals[:-1] > 0.5 * residuals @ residuals and not is_exact:
+        is_autocorrelated = residuals[1:] @ residuals[:-1] > 0.5 * residuals @ residuals
+        if is_autocorrelated and not is_exact:
             remarks.append("What is left over is not white noise, so the true errors are larger than those given.")
     elif search.varies:
         remarks += [f"{name} ended on a plateau: other values give the same cost." for name in search.flat()]

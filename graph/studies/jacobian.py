@@ -1,6 +1,5 @@
 """The slopes of one step of a simulation, by stepping it from slightly different states."""
 
-import logging
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ from ..block.part import parts_of
 from ..block.ports import Vector
 from ..block.variables import Variable
 from ..engine.simulation import Simulation
-from ..errors import InputError, RunError
+from ..errors import InputError, RunError, warn
 from ..plan.network import Feed, Node
 from ..plan.solving import TOLERANCE
 from .linear_model import LinearModel
@@ -25,8 +24,6 @@ ROUNDING = 3e-13
 LOOSEST = 1e-10
 """Of a solver's tolerance, where its steps are differentiated. It does not follow a change that is smaller."""
 
-log = logging.getLogger("battflow")
-
 
 def read_row(row: Mapping[str, Any], feed: Feed) -> Vector:
     values = np.array(row[feed.signal.name], float, ndmin=1)
@@ -34,8 +31,10 @@ def read_row(row: Mapping[str, Any], feed: Feed) -> Vector:
 
 
 def _states(node: Node, steps: int) -> dict[str, Variable]:
-    states = node.states().items()
-    return {name: state for name, state in states if (not state.counts if steps else name in moved_states(node))}
+    """Those of the linear model: all but counters or, in continuous time, those that the solver integrates."""
+    if steps:
+        return {name: state for name, state in node.states().items() if not state.counts}
+    return {name: state for name, state in node.states().items() if name in moved_states(node)}
 
 
 def make_ready(nodes: list[Node], steps: int) -> None:
@@ -44,13 +43,15 @@ def make_ready(nodes: list[Node], steps: int) -> None:
     if (total := sum(sizes.values())) > MAX_STATES:
         mend = f"Use a longer dt, or a smaller {max(sizes, key=sizes.__getitem__)}."
         raise InputError(f"the linear model would have {total:,} states, and the most is {MAX_STATES:,}.", mend)
-    for node in nodes if steps else []:
+    if not steps:
+        return
+    for node in nodes:
         for block in node.copies:
             block.straighten()
         if node.solver:
             node.solver.tolerance = min(node.solver.tolerance, LOOSEST)
         if node.feeds and (name := _index_beside_array(node)):
-            log.warning("%s.%s is not a float, so it is held. If it is an index, the model is wrong.", node.path, name)
+            warn(f"{node.path}.{name} is not a float, so it is held. If it is an index, the model is wrong.")
 
 
 def _index_beside_array(node: Node) -> str | None:
@@ -143,8 +144,8 @@ def differentiate(
     An input is a wire to add to, or the name of a live parameter.
     """
     _smooth(simulation, nodes)
-    for node in unstarted(simulation, nodes)[:1]:
-        log.warning("%s treats its first step differently from the rest. Linearise at a later time.", node.path)
+    if waiting := unstarted(simulation, nodes):
+        warn(f"{waiting[0].path} treats its first step differently from the rest. Linearise at a later time.")
     names = [f"{node.path}.{name}" for node in nodes for name in _states(node, steps)]
     probe = _Probe(simulation, names, outputs.values(), steps)
     states = [number for name in names for number in probe.numbers(name, name)]
@@ -155,15 +156,13 @@ def differentiate(
     for column, number in enumerate(numbers):
         whole[:, column], is_corner = _slopes(partial(probe.respond, number), centre, abs(number.level), precision)
         corner = number.label if is_corner else corner
-    for i, state in enumerate([] if steps else states):
-        if probe.is_against_limit(state, centre[i]):
+    for i, state in enumerate(states):
+        if not steps and probe.is_against_limit(state, centre[i]):
             whole[i], whole[:, i] = 0.0, 0.0
     if corner:
-        log.warning(
-            "at t = %g s the diagram is on a corner or a jump, as when it is just at a limit, so the slope by %s is "
-            "that of neither side. Linearise at another time.",
-            probe.start.k * simulation.plan.dt,
-            corner,
+        warn(
+            f"at t = {probe.start.k * simulation.plan.dt:g} s the diagram is on a corner or a jump, as when it is just "
+            f"at a limit, so the slope by {corner} is that of neither side. Linearise at another time."
         )
     labels = [number.label for number in numbers]
     shown = [label for name, feed in outputs.items() for label in _elements(name, feed.type.count)]
@@ -180,7 +179,7 @@ def _smooth(simulation: Simulation, nodes: list[Node]) -> None:
     for node in nodes:
         for name, value in node.block.smoothed.items():
             if name in node.feeds:
-                log.warning("a wire drives %s.%s, so the block's steps may show as a gain of 0.", node.path, name)
+                warn(f"a wire drives {node.path}.{name}, so the block's steps may show as a gain of 0.")
             else:
                 simulation.set(f"{node.path}.{name}", value)
 
@@ -196,22 +195,30 @@ def _slopes(respond: Callable[[float], Vector], centre: Vector, level: float, pr
 
     Rounding spoils a short step and curvature a long one, and states differ in size by twenty orders.
     Also whether this is a corner, where the two sides differ as much at any step, or a jump.
+
+    For each result, `doubt` is the rounding error of its slope, and `bend` is the difference between the slopes of
+    the two sides. Its step is `growing` until it is long enough, or the slope moves by more than its doubt.
     """
     best, doubt, bend = np.zeros(len(centre)), np.full(len(centre), np.inf), np.zeros(len(centre))
     growing, suspect, is_corner = np.ones(len(centre), bool), np.zeros(len(centre), bool), False
-    least = 1.0 * (precision > ROUNDING)  # A solver measures a small state against its past size, up to 1.
-    for step in (1e-7 * level or 1e-10) * 30.0 ** np.arange(11 if level < math.inf else 0):
-        sides = []
-        for change in (step, -step):
-            try:
-                sides.append((change, respond(change)))
-            except (InputError, RunError):  # Past a limit, where only the other side is of use.
-                sides.append((0.0, centre))
-        (high, above), (low, below) = sides
+    # A solver measures a small state against its past size, up to 1.
+    least = np.where(precision > ROUNDING, 1.0, 0.0)
+    if not level < math.inf:
+        return best, False
+
+    def side(change: float) -> tuple[float, Vector]:
+        try:
+            return change, respond(change)
+        except (InputError, RunError):  # Past a limit, where only the other side is of use.
+            return 0.0, centre
+
+    for step in (1e-7 * level or 1e-10) * 30.0 ** np.arange(11):
+        (high, above), (low, below) = side(step), side(-step)
         if high == low:
             break
         slopes = (above - below) / (high - low)
         earlier, bend = bend, np.abs(above - 2 * centre + below) / step * bool(high and low)
+        # Across a jump, a step that is 30 times as long gives a thirtieth of the slope.
         is_jump = (np.abs(slopes) < 0.04 * np.abs(best)) & (np.abs(slopes) > 0.03 * np.abs(best))
         is_corner = is_corner or bool(np.any(suspect & (is_jump | (np.abs(bend - earlier) < 0.2 * earlier))))
         growing &= np.abs(slopes - best) <= doubt

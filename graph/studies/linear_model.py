@@ -146,9 +146,8 @@ class LinearModel:
             basis = np.vstack([basis, directions[strengths > tolerance]])
             new = directions[strengths > tolerance] @ motion
         unseen = 1 - (basis**2).sum(axis=0)
-        return Observability(
-            len(basis), [name for name, share in zip(self.states, unseen, strict=True) if share > 1e-6]
-        )
+        hidden = [name for name, share in zip(self.states, unseen, strict=True) if share > 1e-6]
+        return Observability(len(basis), hidden)
 
     def _stepped(self) -> "LinearModel":
         """By backward Euler, which hides just the same states, at a step midway between the fast and the slow ones."""
@@ -182,9 +181,8 @@ class LinearModel:
             from scipy.sparse import eye_array
             from scipy.sparse.linalg import splu
 
-            return (
-                self.C @ splu(point * eye_array(len(self.A), format="csc") - self._motion).solve(self.B + 0j) + self.D
-            )
+            factors = splu(point * eye_array(len(self.A), format="csc") - self._motion)
+            return self.C @ factors.solve(self.B + 0j) + self.D
 
         try:
             return at(point)

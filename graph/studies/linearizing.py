@@ -1,6 +1,5 @@
 """Linearising a diagram, one of its blocks or one of its loops, at a point of its run."""
 
-import logging
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +11,7 @@ from ..block.settings import read_number
 from ..block.units import parse_unit
 from ..engine.choice import Engine
 from ..engine.simulation import Simulation
-from ..errors import InputError, Place
+from ..errors import InputError, Place, warn
 from ..plan.cautions import upstream
 from ..plan.connect import find_signal
 from ..plan.isolate import find_element, isolate, outputs_of
@@ -29,8 +28,6 @@ from .sampling import is_continuous, period_of
 
 RunUp = Callable[[Plan], Simulation]
 """Runs a plan up to the time of the linearisation."""
-
-log = logging.getLogger("battflow")
 
 
 @overload
@@ -92,7 +89,7 @@ def _of_diagram(job: Job, inputs: list[str], outputs: list[str], run_up: RunUp) 
     shown = {name: find_signal(plan.root, name, Place()) for name in outputs}
     for name, feed in sources.items():
         if producer(feed.signal).kind == "constraint":
-            log.warning("%s takes whatever value solves its loop, so the input is added to its residual.", name)
+            warn(f"{name} takes whatever value solves its loop, so the input is added to its residual.")
     plan.nudged = [feed.signal for feed in sources.values()]
     changed = {name: sources.get(name, name) for name in inputs}
     steps = _steps(plan, changed, shown)
@@ -172,7 +169,7 @@ def _model(
 ) -> LinearModel:
     model = differentiate(simulation, _upstream(outputs.values()), inputs, outputs, steps)
     if inputs and not (model.B.any() or model.D.any()):
-        log.warning("nothing answers to a small change of %s here, as past a limit or a relay.", " or ".join(inputs))
+        warn(f"nothing answers to a small change of {' or '.join(inputs)} here, as past a limit or a relay.")
     elif not (model.C.any() or model.D.any()):
-        log.warning("no small change shows in %s here, as past a limit or a relay.", " or ".join(outputs))
+        warn(f"no small change shows in {' or '.join(outputs)} here, as past a limit or a relay.")
     return model

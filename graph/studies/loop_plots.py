@@ -57,8 +57,9 @@ def _crossovers(loop: OpenLoop) -> Vector:
     margins = loop.margins
     gains = [at for at, margin in margins.gain_margins if margin in margins.gain_range_dB]
     for w in (np.array([*gains, *(at for at, _ in margins.phase_margins)]), np.abs(loop.continuous_poles)):
-        if len(w := w[np.isfinite(w) & (w > loop.resolution)]):
-            return w
+        usable = w[np.isfinite(w) & (w > loop.resolution)]
+        if len(usable):
+            return usable
     return np.array([0.1 / loop.dt if loop.dt else 1.0])
 
 
@@ -137,16 +138,17 @@ def _unit_circle(axes: Axes) -> None:
     axes.plot(np.real(circle), np.imag(circle), linestyle=":", color=INK, linewidth=0.9)
 
 
+def _encirclements(loop: OpenLoop) -> str:
+    """Nyquist's criterion, in words."""
+    P, Z = (int(np.sum(np.real(loop.in_s(poles)) > loop.resolution)) for poles in (loop.poles, loop.closed_loop_poles))
+    has_arcs = np.any(np.abs(np.real(loop.continuous_poles)) <= loop.resolution)
+    arcs, turns = ", with the arcs at infinity" if has_arcs else "", str(Z - P).replace("-", "−")
+    return f"Unstable poles: P = {P} open and Z = {Z} closed.\nClockwise turns round −1{arcs}: Z − P = {turns}."
+
+
 def plot_nyquist(loop: OpenLoop, unit: str) -> Plots:
     margins, (gain_label, phase_label) = loop.margins, _labels(loop, unit)
-    unstable = [
-        int(np.sum(np.real(loop.in_s(poles)) > loop.resolution)) for poles in (loop.poles, loop.closed_loop_poles)
-    ]
-    counts = f"Unstable poles: P = {unstable[0]} open and Z = {unstable[1]} closed."
-    has_arcs = np.any(np.abs(np.real(loop.continuous_poles)) <= loop.resolution)
-    turns = f"Clockwise turns round −1{', with the arcs at infinity' * bool(has_arcs)}"
-    remark = f"{_verdict(loop)} {counts}\n{turns}: Z − P = {unstable[1] - unstable[0]}."
-    figure, (axes,) = _figure(loop, "Nyquist plot", remark.replace("= -", "= −"))
+    figure, (axes,) = _figure(loop, "Nyquist plot", f"{_verdict(loop)} {_encirclements(loop)}")
     w = frequencies_for(loop)
     w = w[w < 100 / sum(loop.delays)] if loop.delays else w
     w = np.interp(np.arange(0, len(w) - 0.9, 0.25 if len(loop.A) < 200 else 1), np.arange(len(w)), w)
@@ -161,21 +163,13 @@ def plot_nyquist(loop: OpenLoop, unit: str) -> Plots:
     axes.plot(np.real(L), -np.imag(L), color=BLUE, linestyle="--", linewidth=1, label="negative frequencies")
     for curve in (L, L[::-1].conj()):
         _arrow(axes, curve, is_inside(curve))
+    heavy: dict[str, Any] = {"linewidth": 2.5, "markevery": [-1], "markersize": 5}
     if margins.gain_margins:
         ends = [-1, -(10 ** (-margins.gain_margin_dB / 20))]
-        axes.plot(ends, [0, 0], "s-", color=RED, linewidth=2.5, markevery=[1], markersize=5, label=gain_label)
+        axes.plot(ends, [0, 0], "s-", color=RED, label=gain_label, **heavy)
     if margins.phase_margins:
         arc = -np.exp(1j * np.linspace(0, math.radians(margins.phase_margin_deg)))
-        axes.plot(
-            np.real(arc),
-            np.imag(arc),
-            "o-",
-            color=GREEN,
-            linewidth=2.5,
-            markevery=[-1],
-            markersize=5,
-            label=phase_label,
-        )
+        axes.plot(np.real(arc), np.imag(arc), "o-", color=GREEN, label=phase_label, **heavy)
     axes.plot(-1, 0, "+", color=INK, markersize=14, markeredgewidth=2)
     _legend(figure)
     return figure
@@ -215,10 +209,8 @@ def plot_root_locus(loop: OpenLoop) -> Plots:
     axes.plot(np.real(closed), np.imag(closed), "s", color=RED, markersize=6, label="closed-loop poles")
     for at, margin in loop.margins.gain_margins:
         if margin in loop.margins.gain_range_dB and at < math.inf:
-            point, label = (
-                np.exp(1j * at * loop.dt) if in_z else 1j * at,
-                f"on the border at {10 ** (margin / 20):.3g} times the gain",
-            )
+            point = np.exp(1j * at * loop.dt) if in_z else 1j * at
+            label = f"on the border at {10 ** (margin / 20):.3g} times the gain"
             style = "D" if margin > 0 else "v"
             axes.plot([point.real] * 2, [point.imag, -point.imag], style, color=GREEN, markersize=6, label=label)
     _legend(figure)
@@ -235,14 +227,15 @@ def _branches(loop: OpenLoop, placed: Any, is_inside: Any, longest: float) -> np
         poles = placed(loop.poles_at_gain(waiting[-1]))
         poles = poles[linear_sum_assignment(np.abs(rows[-1][:, None] - poles))[1]]
         breaks_away = (poles.imag == 0) != (rows[-1].imag == 0)
-        is_long = (np.abs(poles - rows[-1]) > np.where(breaks_away, 0.1, 1) * longest) & (
-            is_inside(poles) | is_inside(rows[-1])
-        )
+        shows = is_inside(poles) | is_inside(rows[-1])
+        is_long = shows & (np.abs(poles - rows[-1]) > np.where(breaks_away, 0.1, 1) * longest)
         if is_long.any() and waiting[-1] - gain > 1e-7 * waiting[-1] and len(rows) + len(waiting) < 1000:
             waiting.append((gain + waiting[-1]) / 2)
             continue
         # A pole that passes through infinity is not joined up across the picture.
         is_leap = np.abs(poles - rows[-1]) > 20 * longest
-        rows += [np.where(is_leap, np.nan, poles)] * bool(is_leap.any()) + [poles]
+        if is_leap.any():
+            rows.append(np.where(is_leap, np.nan, poles))
+        rows.append(poles)
         gain = waiting.pop()
     return np.array(rows)

@@ -63,9 +63,14 @@ def find_margins(loop: "OpenLoop") -> Margins:
     never_falls = np.abs(L).min() > 1 if loop.dt else abs(loop.D[0, 0]) > 1
     if never_falls or not loop.is_stable:
         delay = 0.0
-    nearest = [min(pairs, key=lambda pair: abs(pair[1]), default=(math.nan, math.inf)) for pairs in (gains, phases)]
-    (phase_crossover, gain), (gain_crossover, phase) = nearest
+    phase_crossover, gain = _smallest(gains)
+    gain_crossover, phase = _smallest(phases)
     return Margins(gain, phase_crossover, phase, gain_crossover, delay, gains, phases)
+
+
+def _smallest(margins: list[tuple[float, float]]) -> tuple[float, float]:
+    """The frequency and the size of the margin that is nearest to 0."""
+    return min(margins, key=lambda pair: abs(pair[1]), default=(math.nan, math.inf))
 
 
 def frequencies_for(loop: "OpenLoop") -> Vector:
@@ -134,9 +139,13 @@ def _gain_margins(loop: "OpenLoop", w: Vector, L: np.ndarray) -> list[tuple[floa
         spans = [spans[i] for side in (rough[order] > 0, rough[order] <= 0) for i in order[side][: 4 * MAX_CROSSINGS]]
     found = [_root(loop, _sine_of_phase, span) for span in spans]
     has_integrator = np.any(np.abs(loop.continuous_poles) <= loop.resolution)
-    found += [0.0] * (not has_integrator) + ([math.pi / loop.dt] if loop.dt else [])
+    if not has_integrator:
+        found.append(0.0)
+    if loop.dt:
+        found.append(math.pi / loop.dt)
     crossings = list(zip(found, loop.gain_at(found) if found else [], strict=True))
-    crossings += [] if loop.dt or loop.delays else [(math.inf, complex(loop.D[0, 0]))]
+    if not (loop.dt or loop.delays):
+        crossings.append((math.inf, complex(loop.D[0, 0])))
     margins = [
         (float(at), -20 * math.log10(-value.real))
         for at, value in crossings

@@ -1,6 +1,5 @@
 """A feedback loop that has been opened at one signal: its loop gain L, and what L says of the closed loop."""
 
-import logging
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..block.ports import Vector
-from ..errors import InputError
+from ..errors import InputError, warn
 from .linear_model import FrequencyUnit, LinearModel, per_hertz
 from .margins import Margins, find_margins
 from .roots import eigenvalues, on_loop, zeros_of
@@ -19,8 +18,6 @@ if TYPE_CHECKING:
 
 PADE_ORDER, PADE_ANGLE, MAX_SECTIONS = 8, 4.0, 20
 """A Padé approximant of this order is right to 1e-8 up to this lag in radians. A long delay is several in a row."""
-
-log = logging.getLogger("battflow")
 
 
 @dataclass(frozen=True)
@@ -147,7 +144,7 @@ def _with_delays(undelayed: LinearModel, delays: list[float]) -> OpenLoop:
     fastest = _fastest_with_gain(undelayed, min(delays))
     counts = [max(math.ceil(fastest * delay / PADE_ANGLE), 2) for delay in delays]
     if max(counts) > MAX_SECTIONS:
-        log.warning("the loop has gain where its delay is many turns long, so only its slower poles are known.")
+        warn("the loop has gain where its delay is many turns long, so only its slower poles are known.")
     counts = [min(count, MAX_SECTIONS) for count in counts]
     unit: Any = control.ss(control.tf(*control.pade(1.0, PADE_ORDER)))
     lines: list[Any] = []

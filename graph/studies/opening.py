@@ -70,22 +70,14 @@ def open_at(plan: Plan, name: str, block: str | None, run_up: Callable[[Plan], S
     nodes = [node for node in nodes if node not in delays]
     make_ready(nodes, steps)
     simulation = run_up(plan)
-    for _ in range(period_of(everything) if unstarted(simulation, nodes) else 0):
-        simulation.step()
-    start, time = simulation.snapshot(), simulation.time
-    row = simulation.step()
-    simulation.restore(start)
-    for each in cuts:
-        levels = read_row(row, each.feeds["u"])
-        simulation.set(f"{each.path}.level", levels)
-        simulation.set(
-            f"{each.path}.is_open", 1.0 * (np.arange(len(levels)) == (signal.index or 0)) if each is cut else 1
-        )
-
-    label = name.partition("[")[0]
-    inputs = {label: f"{cut.path}.level"} | {
-        f"{n.path}.y'": f"{c.path}.level" for n, c in zip(delays, after_delays, strict=True)
-    }
+    if unstarted(simulation, nodes):
+        for _ in range(period_of(everything)):
+            simulation.step()
+    time = simulation.time
+    _open(simulation, cuts, cut, signal.index or 0)
+    inputs = {name.partition("[")[0]: f"{cut.path}.level"}
+    for delay, after in zip(delays, after_delays, strict=True):
+        inputs[f"{delay.path}.y'"] = f"{after.path}.level"
     model = differentiate(simulation, nodes, inputs, outputs, steps)
     columns = [signal.index or 0, *range(signal.signal.type.count, len(model.inputs))]
     factors = np.array([[1.0], *([factor] for _, factor, _ in lags)])
@@ -94,6 +86,17 @@ def open_at(plan: Plan, name: str, block: str | None, run_up: Callable[[Plan], S
         return found
     cause = f"at t = {time:g} s no small change of {name} comes back round the loop."
     raise InputError(cause, "If a limit binds or a relay holds then, choose another time with `at`.", place)
+
+
+def _open(simulation: Simulation, cuts: list[Node], own: Node, element: int) -> None:
+    """Hold each cut at the value that its wire is about to have. The loop's own is opened at one element only."""
+    start = simulation.snapshot()
+    row = simulation.step()
+    simulation.restore(start)
+    for cut in cuts:
+        levels = read_row(row, cut.feeds["u"])
+        simulation.set(f"{cut.path}.level", levels)
+        simulation.set(f"{cut.path}.is_open", np.eye(len(levels))[element] if cut is own else 1)
 
 
 def _loops(nodes: list[Node]) -> list[set[Node]]:
@@ -116,11 +119,13 @@ def _listed(feeds: list[Feed]) -> str:
     def short(feed: Feed) -> str:
         node, index = feed.signal.node, feed.index
         name = node.path if node.main_outputs == [feed.signal.port] else feed.signal.name
+        if index is not None:
+            return f"{name}[{index}]"
         last = feed.signal.type.count - 1
-        return f"{name}[{index}]" if index is not None else f"{name}[0] to {name}[{last}]" if last else name
+        return f"{name}[0] to {name}[{last}]" if last else name
 
     names = sorted(set(map(short, feeds)), key=lambda name: (name.count("."), name))
-    return ", ".join(names[:30]) + ", ..." * (len(names) > 30)
+    return ", ".join([*names[:30], "..."] if len(names) > 30 else names)
 
 
 def _loop_through(signal: Feed, name: str, nodes: list[Node], place: Place) -> list[Node]:
@@ -154,6 +159,11 @@ def _is_looped(signal: Feed, nodes: list[Node], wiring: nx.DiGraph) -> bool:
     return any(nx.has_path(wiring, reader, signal.signal.node) for reader in readers)
 
 
+def _lie_on_same_loops(one: Feed, other: Feed, nodes: list[Node]) -> bool:
+    """Whether cutting either leaves the other on no loop."""
+    return not (_is_looped(other, nodes, _without(one, nodes)) or _is_looped(one, nodes, _without(other, nodes)))
+
+
 def _where_sampled(signal: Feed, name: str, nodes: list[Node], period: float, place: Place) -> Feed:
     """The signal itself if one number stands for it in each period, or else one that lies on just the same loops."""
     unsampled, wires = unsampled_wires(nodes), _wires(nodes)
@@ -161,8 +171,8 @@ def _where_sampled(signal: Feed, name: str, nodes: list[Node], period: float, pl
     if signal.signal not in unfit:
         return signal
     fit = [Feed(wire.signal, wire.index) for wire, _ in wires if wire.signal not in unfit]
-    for other in (other for other in fit if other.type.count == 1):
-        if not (_is_looped(other, nodes, _without(signal, nodes)) or _is_looped(signal, nodes, _without(other, nodes))):
+    for other in fit:
+        if other.type.count == 1 and _lie_on_same_loops(signal, other, nodes):
             return other
     cause = f"{name} changes between the samples of its loop, {period:g} s apart, so it has no one loop gain."
     mend = f"Open the loop where it is sampled: {_listed(fit)}." if fit else "Give the loop's slow blocks the same dt."

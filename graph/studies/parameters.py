@@ -90,7 +90,8 @@ def parameters_of(plan: Plan) -> dict[str, Parameter]:
                 quantity = read_quantity(group.scope[name])
                 unit = quantity.unit and quantity.unit.working()
                 entry = described(plan.spec["parameters"][name]) if group is plan.root else {}
-                lower, upper = (read_number(entry.get(k, v), unit) for k, v in (("min", -math.inf), ("max", math.inf)))
+                lower = read_number(entry.get("min", -math.inf), unit)
+                upper = read_number(entry.get("max", math.inf), unit)
                 found[group.inside(name)] = Parameter(quantity.to(unit), unit, lower, upper)
     return found
 

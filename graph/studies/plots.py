@@ -16,7 +16,7 @@ from .design import Axis, Design
 _LINES = ["o-", "s--", "^-.", "d:"]
 
 
-def _label(name: str, unit: Unit | None) -> str:
+def axis_label(name: str, unit: Unit | None) -> str:
     return f"{name} ({unit})" if unit and unit.text else name
 
 
@@ -45,7 +45,7 @@ def plot_sweep(title: str, design: Design, metrics: list[Metric], columns: Mappi
         values = factor * np.where(np.isfinite(columns[metric.name]), columns[metric.name], np.nan) + shift
         if not across:
             row[0].hist(values[np.isfinite(values)], bins="sqrt", edgecolor="white")
-            row[0].set_xlabel(_label(metric.name, unit), parse_math=False)
+            row[0].set_xlabel(axis_label(metric.name, unit), parse_math=False)
             row[0].set_ylabel("runs")
             continue
         for axis, axes in zip(across, row, strict=True):
@@ -53,10 +53,10 @@ def plot_sweep(title: str, design: Design, metrics: list[Metric], columns: Mappi
                 axes.plot(columns[axis.name], values, ".", alpha=0.5)
             else:
                 _along_grid(axes, design, axis, values)
-            axes.set_xlabel(_label(axis.name, axis.unit), parse_math=False)
+            axes.set_xlabel(axis_label(axis.name, axis.unit), parse_math=False)
             if _spans_decades(axis.column()):
                 axes.set_xscale("log")
-        row[0].set_ylabel(_label(metric.name, unit), parse_math=False)
+        row[0].set_ylabel(axis_label(metric.name, unit), parse_math=False)
         if _spans_decades(values):
             row[0].set_yscale("log")
     return figure

@@ -180,8 +180,10 @@ class Search:
         # A descent nears a bound, or zero, without ever reaching it.
         x, rounded = scale.outward(z, 1e-12), scale.outward(z, 1e-6)
         cost = self.cost(x)
-        if (rounded != x).any() and ((other := self.cost(rounded)) < cost or not self.differ(other, cost)):
-            x, cost = rounded, other
+        if (rounded != x).any():
+            other = self.cost(rounded)
+            if other < cost or not self.differ(other, cost):
+                x, cost = rounded, other
         if cost >= before:
             return True
         self.move_to(x)
@@ -197,9 +199,12 @@ class Search:
         if (start != 1).any() and math.isinf(self.cost(scale.outward(start))):
             self._check_that_each_moves()
             return np.ones(len(start)), False
-        slopes: Any = lambda z: self._slopes(scale, z, self.residuals(scale.outward(z))) / size  # noqa: E731
-        options: dict[str, Any] = {"bounds": tuple(scale.bounds), "ftol": self.tolerance, "max_nfev": 200}
-        found = least_squares(lambda z: self.residuals(scale.outward(z)) / size, start, slopes, **options)
+
+        def slopes(z: Vector) -> Matrix:
+            return self._slopes(scale, z, self.residuals(scale.outward(z))) / size
+
+        options: dict[str, Any] = {"jac": slopes, "bounds": tuple(scale.bounds), "ftol": self.tolerance}
+        found = least_squares(lambda z: self.residuals(scale.outward(z)) / size, start, max_nfev=200, **options)
         return found.x, bool(found.success)
 
     def _simplex(self, scale: Scale) -> Vector:
@@ -212,7 +217,10 @@ class Search:
         corners = 1 + np.vstack([0 * steps, np.diag(steps)])
         options = {"initial_simplex": corners, "xatol": 1e-6 * np.abs(steps).min(), "fatol": math.inf}
         options["adaptive"] = len(steps) > 2
-        cost = lambda z: self.cost(scale.outward(scale.mirrored(z)))  # noqa: E731
+
+        def cost(z: Vector) -> float:
+            return self.cost(scale.outward(scale.mirrored(z)))
+
         return scale.mirrored(minimize(cost, corners[0], method="Nelder-Mead", options=options).x)
 
     def _look_around(self, seed: int) -> bool:
@@ -250,7 +258,8 @@ class Search:
         """The costs along a line, over ripples and plateaus, until the cost has doubled."""
         steps, least = [(self.least, self.x)], self.least
         for x in ladder:
-            steps.append((cost := self._distant_cost(x), x))
+            cost = self._distant_cost(x)
+            steps.append((cost, x))
             if cost > least + abs(least):
                 break
             least = min(least, cost)
@@ -259,7 +268,9 @@ class Search:
         if edge > 1 and not self.differ(least, self.least):
             on, off = steps[edge - 1][1], steps[edge][1]
             for _ in range(6):
-                steps.append((cost := self._distant_cost(middle := (on + off) / 2), middle))
+                middle = (on + off) / 2
+                cost = self._distant_cost(middle)
+                steps.append((cost, middle))
                 on, off = (on, middle) if self.differ(cost, self.least) else (middle, off)
         return steps
 

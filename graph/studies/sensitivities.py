@@ -18,7 +18,7 @@ from .parameters import Values, as_settings, find_parameter, parameters_of
 from .runner import AnyDiagram, Job, Runner, threads
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ..figure import Plots
 
 
 @dataclass(frozen=True)
@@ -72,12 +72,12 @@ class Sensitivity:
         with np.errstate(divide="ignore", invalid="ignore"):
             return {name: self._noise(error) / np.abs(self[name] * value) for name, value in self.values.items()}
 
-    def plot(self, noise: Any = None) -> "Figure":
+    def plot(self, noise: Any = None) -> "Plots":
         """The effect of 1 % more of each parameter and, given the noise, how its bound falls as data come in."""
-        from .plots import plot_over_time
+        from .plots import axis_label, plot_over_time
 
         effects = {name: 0.01 * value * self[name] for name, value in self.values.items()}
-        panels = {f"change for +1 %{f' ({self.unit})' if self.unit and self.unit.text else ''}": effects}
+        panels = {axis_label("change for +1 %", self.unit): effects}
         bound = "Cramér-Rao bound (%)"
         if noise is not None:
             times, bounds = self.bound_over_time(noise)

@@ -94,7 +94,9 @@ class Sweep(Mapping[str, np.ndarray]):
 
 def _write_csv(path: Path, header: list[str], rows: Iterator[Any]) -> None:
     def cell(value: Any) -> Any:
-        return as_spreadsheet_text(value) if isinstance(value, str) else "" if value != value else value
+        if isinstance(value, str):
+            return as_spreadsheet_text(value)
+        return value if value == value else ""  # A NaN is an empty cell.
 
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")

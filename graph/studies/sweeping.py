@@ -1,6 +1,6 @@
 """A sweep: many runs of one diagram, and a table of their metrics."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -53,43 +53,52 @@ def sweep(
     table = Sweep(plan, design)
     folder = None if out is None else Path(out).absolute()
     identity = Identity(job, design) if folder or client else None
-    is_done = np.zeros(len(design), bool)
-
-    def note(outcome: Outcome) -> None:
-        table.fill(outcome)
-        is_done[outcome.run] = True
-
-    if folder and identity:
-        claim(folder, identity)
-        for outcome in finished_runs(folder):
-            note(outcome)
-    table.resumed = done = int(is_done.sum())
-    tasks = ((run, design.settings(run)) for run in map(int, np.flatnonzero(~is_done)))
-    if client and identity and done < len(design):
+    left = _resume(table, folder, identity) if folder and identity else np.arange(len(design))
+    tasks = ((run, design.settings(run)) for run in map(int, left))
+    if client and identity and len(left):
         from .cluster import on_cluster
 
-        outcomes = on_cluster(identity, tasks, len(design) - done, client)
+        outcomes = on_cluster(identity, tasks, len(left), client)
     else:
         outcomes = on_threads(Runner(job, progress), tasks, jobs)
+    _collect(outcomes, table, folder, None if client else identity, progress)  # A cluster has copies of the files.
+    if folder:
+        table.save(folder)
+    return table
+
+
+def _resume(table: Sweep, folder: Path, identity: Identity) -> np.ndarray:
+    """Fill in the runs that the folder holds, and return the numbers of the others."""
+    claim(folder, identity)
+    is_done = np.zeros(len(table.design), bool)
+    for outcome in finished_runs(folder):
+        table.fill(outcome)
+        is_done[outcome.run] = True
+    table.resumed = int(is_done.sum())
+    return np.flatnonzero(~is_done)
+
+
+def _collect(
+    outcomes: Iterator[Outcome], table: Sweep, folder: Path | None, identity: Identity | None, progress: Progress | None
+) -> None:
+    """Write each outcome into the journal and the table. With `identity`, stop if a file changes meanwhile."""
+    done, total = table.resumed, len(table.design)
     try:
         with journal_in(folder) as journal, closing(outcomes):  # pyright: ignore[reportArgumentType]
             for done, outcome in enumerate(outcomes, start=table.resumed + 1):
-                if identity and not client:  # A cluster has copies.
+                if identity:
                     identity.check_files()
                 journal.add(outcome)
-                note(outcome)
+                table.fill(outcome)
                 if progress:
-                    progress("running", done, len(design))
+                    progress("running", done, total)
     except KeyboardInterrupt:
-        interrupted = Interrupted(f"Interrupted after {done:,} of {len(design):,} runs.")
+        interrupted = Interrupted(f"Interrupted after {done:,} of {total:,} runs.")
         interrupted.result = table
         raise interrupted from None
     except RunError as error:
         error.result = table
         raise
-    if folder:
-        table.save(folder)
-    return table
 
 
 def _own_seed(job: Job, plan: Plan) -> int:

@@ -66,10 +66,9 @@ def read_tuned(name: str, entry: Any, known: dict[str, Parameter]) -> Tuned:
         unit = read_quantity(entry["start"]).unit
         known = {name: Parameter(0.0, unit and unit.working())}
     own = find_parameter(known, name)
-    start, lower, upper = (
-        read_number(entry.get(key, default), own.unit)
-        for key, default in (("start", own.value), ("lower", own.lower), ("upper", own.upper))
-    )
+    start = read_number(entry.get("start", own.value), own.unit)
+    lower = read_number(entry.get("lower", own.lower), own.unit)
+    upper = read_number(entry.get("upper", own.upper), own.unit)
     log = read_flag(entry.get("log", False))
     if not lower < upper or ("start" in entry and not lower <= start <= upper):
         raise InputError(f"it needs lower < upper, and start between: {lower:g}, {upper:g}, {start:g}.", "Change one.")

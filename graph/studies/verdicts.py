@@ -70,10 +70,12 @@ class Case:
         """A setting times a factor. One that must be a whole number moves by at least as much."""
         value = _present_value(self.plan, name)
         with suppress(InputError):
-            self._runner.start(settings := {name: _scaled(value, lambda x: x * factor)})
+            settings = {name: _scaled(value, lambda x: x * factor)}
+            self._runner.start(settings)
             return settings
         outwards = math.ceil if factor > 1 else math.floor
-        self._runner.start(settings := {name: _scaled(value, lambda x: outwards(round(x * factor, 9)))})
+        settings = {name: _scaled(value, lambda x: outwards(round(x * factor, 9)))}
+        self._runner.start(settings)
         return settings
 
 

@@ -30,8 +30,9 @@ def on_threads(runner: Runner, tasks: Iterable[Task], jobs: int | None) -> Itera
     tasks, queued = iter(tasks), 4 * count_jobs(jobs)
     running: set[Future[Outcome]] = set()
     with threads(jobs, runner.stop) as pool:
-        while running := running | {
-            pool.submit(attempt, runner, task) for task in islice(tasks, queued - len(running))
-        }:
+        while True:
+            running |= {pool.submit(attempt, runner, task) for task in islice(tasks, queued - len(running))}
+            if not running:
+                return
             done, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
             yield from (future.result() for future in done)
