@@ -194,6 +194,8 @@ def parse_quantity(text: str) -> Quantity:
             f"{text[:60]!r} is several numbers with no comma between them.",
             "Write a vector as [1, 2], a matrix as [[1, 2], [3, 4]], and a large number as 1000.",
         )
+    if re.match(r"[eE][-+]?\d", unit):  # To pint, a power of the elementary charge.
+        raise InputError(f"{text[:60]!r} is not a number.", "Write one exponent, with no space before it: 5e-3.")
     if re.match(r"[-+*^]|/ *([\d(]|pi)", unit):
         raise InputError(f"{text!r} is not a number.", f"To compute it, write $({text[:60]}).")
     return Quantity(float(number.replace(".inf", "inf")), parse_unit(unit) if unit else None)

@@ -65,6 +65,7 @@ def test_products_take_familiar_names():
         ("V", "not a number"),
         ("1 9**9**9", "not a unit"),
         ("1 m^9^9^9", "not a unit"),
+        ("5 e-3", "no space before it"),
         ("1 2 V", "several numbers"),
         ("2 A", "wrong unit"),
     ],
