@@ -24,6 +24,9 @@ from ..graph import (
 )
 from ..graph.authoring import Wording, read_array, sum_of
 from ..graph.block.matrices import add_matvec, copy, exponential, matvec
+from .integrating import Derivative as Derivative  # These three keep their released import paths.
+from .integrating import Integrator as Integrator
+from .pid import PID as PID
 
 Domain = Literal["s", "z"]
 DOMAIN = "s for a continuous system, or z for a discrete one. Where time is sampled, s is exact for a held input"

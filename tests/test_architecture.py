@@ -73,9 +73,11 @@ def test_released_import_paths_lead_to_the_same_classes():
 from battflow.blocks.estimators.adaptive.least_squares import RLS
 from battflow.blocks.estimators.adaptive import choose_order
 from battflow.blocks.estimators.kalman import KalmanFilter
+from battflow.blocks.linear import PID, Derivative, Integrator
 from battflow.graph.engine import fingerprint, program
 assert fingerprint is program.fingerprint
 import battflow.blocks.estimators.ekf, battflow.blocks as blocks
+assert (PID, Derivative, Integrator) == (blocks.PID, blocks.Derivative, blocks.Integrator)
 assert (RLS, KalmanFilter, battflow.blocks.estimators.ekf.EKF) == (blocks.RLS, blocks.KalmanFilter, blocks.EKF)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
