@@ -14,6 +14,26 @@ from numba.core import codegen, compiler, compiler_machinery, errors, ir, typed_
 
 
 class _Piece(codegen.JITCodeLibrary):
+    """One function. numba would keep in it a copy of all that it calls, which for a large diagram takes gigabytes."""
+
+    def __init__(self, generator: Any, name: str) -> None:
+        super().__init__(generator, name)
+        self.callees: dict[Any, None] = {}
+
+    def add_linking_library(self, library: Any) -> None:
+        library._ensure_finalized()
+        self.callees[library] = None
+        if hooks := getattr(library, "_reload_init", None):  # What a user's parallel function needs from the cache.
+            self._reload_init.update(hooks)
+
+    def _get_module_for_linking(self) -> Any:
+        """With all that it calls. The linker drops what nothing has called so far, so callers come first."""
+        own, *others = map(codegen.JITCodeLibrary._get_module_for_linking, reversed(_callees_first(self, {})))
+        module = own.clone()
+        for other in others:
+            module.link_in(other, preserve=True)
+        return module
+
     def _optimize_functions(self, ll_module: Any) -> None:
         ll_module.data_layout = self._codegen._data_layout
 
@@ -22,6 +42,14 @@ class _Piece(codegen.JITCodeLibrary):
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    for callee in getattr(library, "callees", ()):
+        if callee not in found:
+            _callees_first(callee, found)
+    found[library] = None
+    return found
 
 
 class _Whole(codegen.JITCodeLibrary):
