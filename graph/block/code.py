@@ -52,6 +52,22 @@ def attributes_in(function: FunctionType) -> frozenset[str]:
     return names_in(function.__code__, "LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR", "LOAD_SUPER_ATTR")
 
 
+@lru_cache(maxsize=4096)
+def dotted_globals(code: CodeType) -> list[list[str]]:
+    """Each global name that the code reads, with the attributes after it, as in np.random.normal."""
+    found: list[list[str]] = []
+    for inner in code_objects(code):
+        words = []
+        for step in dis.get_instructions(inner):
+            if step.opname == "LOAD_GLOBAL":
+                found.append(words := [step.argval])
+            elif step.opname in ("LOAD_ATTR", "LOAD_METHOD"):
+                words.append(step.argval)
+            else:
+                words = []
+    return found
+
+
 def outside_values(function: FunctionType) -> dict[str, Any]:
     """What a function takes from outside itself: globals, closure cells and `module.attribute`."""
     names = sorted(names_in(function.__code__, "LOAD_GLOBAL") & function.__globals__.keys())

@@ -10,7 +10,9 @@ from ..block.stages import reads, stages
 from ..block.units import Unit, parse_unit
 from ..errors import warn
 from .create import own_code
+from .declarations import unseeded_draws
 from .infer import by_output
+from .library import users_class
 from .network import Feed, Group, Node
 
 
@@ -26,6 +28,11 @@ def caution_block(node: Node) -> None:
         doubts += () if node.solver else node.copies[0].doubts_when_sampled()
     if type(node.block).when_disabled and node.controlled_by("enable"):
         doubts.append(type(node.block).when_disabled)
+    if users_class(type(node.block)) and (draw := next(unseeded_draws(node.copies[0]), None)):
+        doubts.append(
+            f"calls {draw}, which the diagram's seed does not govern, so its runs will not repeat. "
+            "Give a block the field `random: Random`, and call self.random.normal() or uniform() in `update`."
+        )
     for doubt in doubts:
         warn(f"{node.path} {doubt}", node.place)
     _tell_of_lost_charge(node)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import permutations
 from pathlib import Path
-from types import FunctionType
+from random import Random
+from types import FunctionType, ModuleType
 
 import numpy as np
 
 from ..block.base import Block
-from ..block.code import method_of, reach
+from ..block.code import dotted_globals, method_of, reach
 from ..block.part import Part, parts_of, role_of
 from ..block.stages import stages
 from ..block.writes import assigned, written
@@ -72,6 +73,17 @@ def _overlaps(parts: list[Part]) -> Iterator[tuple[str, str]]:
         for name, other in permutations(arrays, 2):
             if role_of(part, name) is None and np.shares_memory(arrays[name], arrays[other]):
                 yield name, other
+
+
+def unseeded_draws(block: Block) -> Iterator[str]:
+    """The calls in a user's step methods that draw from a generator outside the block."""
+    for function in users_functions(block, *stages(type(block))):
+        for first, *attributes in dotted_globals(function.__code__):
+            value = function.__globals__.get(first)
+            for name in attributes:
+                value = getattr(value, name, None) if isinstance(value, ModuleType) else value
+            if isinstance(getattr(value, "__self__", value), Random | np.random.RandomState | np.random.Generator):
+                yield ".".join([first, *attributes])
 
 
 def check_memory_is_state(block: Block) -> None:
