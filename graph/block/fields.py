@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -28,7 +27,7 @@ class Field:
     is_level: bool = False
     alias: str = ""
 
-    @cached_property
+    @property
     def bounds(self) -> tuple[float, float]:
         """The closed range of allowed values."""
         lower = self.at_least if self.above is None else self.above + BARELY
