@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,8 @@ class Spool(Recording):
         # The folder itself is made only when there is something to put in it.
         nearest = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
         try:
-            self._file = tempfile.TemporaryFile(dir=nearest)  # noqa: SIM115 - it lasts as long as the result
+            # A buffer would hold on to what a full disk has refused, and fail again when the rows are read.
+            self._file = tempfile.TemporaryFile(buffering=0, dir=nearest)  # noqa: SIM115 - it lasts as long as the result
         except OSError as error:
             raise InputError(
                 f"nothing can be written in {nearest}: {error.strerror}.", "Choose another folder."
@@ -29,8 +29,7 @@ class Spool(Recording):
 
     def __del__(self) -> None:
         if hasattr(self, "_file"):
-            with suppress(OSError):  # Closing flushes, which a full disk refuses again.
-                self._file.close()
+            self._file.close()
 
     @property
     def rows(self) -> Matrix:
@@ -42,7 +41,9 @@ class Spool(Recording):
     def rows_between(self, start: int, stop: int) -> Matrix:
         rows = np.empty((stop - start, self.width))
         self._file.seek(8 * self.width * start)
-        self._file.readinto(rows.reshape(-1).data)
+        left = rows.reshape(-1).view(np.uint8)
+        while len(left) and (size := self._file.readinto(left.data)):
+            left = left[size:]
         return rows
 
     def pick(self, rows: slice | np.ndarray, columns: int | slice) -> np.ndarray:
@@ -60,8 +61,9 @@ class Spool(Recording):
     def add(self, count: int) -> None:
         try:
             self._file.seek(8 * self.width * self.length)
-            self._file.write(self._rows[:count].reshape(-1).data)
-            self._file.flush()
+            left = self._rows[:count].reshape(-1).view(np.uint8)
+            while len(left):
+                left = left[self._file.write(left.data) :]
         except OSError as error:
             raise InputError(f"the rows cannot be kept on disk: {error}.", "Make room, or record less.") from None
         self.length += count

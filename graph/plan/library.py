@@ -7,7 +7,9 @@ import traceback
 from contextlib import suppress
 from functools import cache, lru_cache
 from importlib import invalidate_caches
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.metadata import entry_points
+from importlib.util import module_from_spec
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
@@ -79,7 +81,7 @@ def sources_of(path: Path) -> list[Path]:
 
 
 def _run(name: str, path: Path, source: bytes) -> None:
-    module = sys.modules[name] = ModuleType(name)
+    module = sys.modules[name] = module_from_spec(ModuleSpec(name, SourceFileLoader(name, str(path))))
     module.__file__ = str(path)
     sys.path.insert(0, str(path.parent))  # So that it can import its neighbours.
     invalidate_caches()

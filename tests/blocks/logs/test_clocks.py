@@ -62,7 +62,9 @@ def test_a_gap_counts_its_charge_only_where_there_is_a_current(read, timed):
 
 @pytest.mark.parametrize("pause", [0, 3000])
 def test_a_pause_that_the_total_time_leaves_out(read, pause):
-    stamps = (np.datetime64("2024-03-20T23:50:00") + row + pause * (row >= 777) for row in range(1500))
+    stamps = (
+        np.datetime64("2024-03-20T23:50:00") + np.timedelta64(row + pause * (row >= 777), "s") for row in range(1500)
+    )
     rows = (f"{row},{stamp},{row % 2},{4 - row % 2 / 10}" for row, stamp in enumerate(stamps))
     log = read("\n".join(["Test Time (s),Date Time,Current (A),Voltage (V)", *rows]))
     assert log.time.tolist() == list(range(1500))
