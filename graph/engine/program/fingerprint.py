@@ -190,6 +190,7 @@ class _Survey:
             key: value
             for key, value in sorted(vars(thing).items())
             if key not in fields and (isinstance(value, FunctionType) or not (key[0] == "_" == key[-1]))
+            if not key.startswith("__annotate")  # Python 3.14 adds it, and pickle drops it. `_hints` has what it gives.
             if not isinstance(value, ModuleType) or not value.__name__.startswith(f"{name}.")
         }
         methods = [getattr(value, "__func__", value) for value in members.values()]
