@@ -34,16 +34,21 @@ from .tuning import (
     DOUBLING,
     EXCESS_BEYOND,
     KNEE_BEYOND,
+    LAG_BEYOND,
     MISCOUNT,
     OFFSET_BEYOND,
+    PAIRS_BEYOND,
     SLOW_TIME,
+    SUSTAINED,
     plain_tuning,
+    trusted_currents,
     wary_tuning,
     widen_slow_error,
 )
 from .values import THERMAL_KEYS
 
 CELL = "a cell file, or a bundled cell's name; its values are the defaults of the other parameters"
+EMPTY_ERROR = "how far from the true empty its SOC of 0 may be, as a share of the capacity"
 
 
 class Rated(Block):
@@ -110,6 +115,7 @@ class Circuit(CoulombCounter):
 
     With `uncertain`, the voltage gains  slow_error offset - excess (r0 current + v1 + ...),  where `offset` and
     `excess` are states that fade. A filter then takes a lasting error of the model for what it is, not for SOC.
+    With a `sustained_range` too, the state `slow_excess` stands for the slow losses of a load beyond that range.
     With `uncertain_charge`, the state `miscount` does the same for errors in the charge that is counted.
     """
 
@@ -160,6 +166,13 @@ class Circuit(CoulombCounter):
     current_range: Annotated[Vector, "A"] | None = param(
         None, "the strongest charge and discharge at which the values were measured", live=False
     )
+    sustained_range: Annotated[Vector, "A"] | None = param(
+        None, "the same for the current averaged over five minutes", live=False
+    )
+    soc_range: Annotated[Vector, "1"] | None = param(
+        None, "the lowest and highest SOC at which the losses were measured", live=False
+    )
+    empty_error: Fraction = param(0.0, EMPTY_ERROR, at_least=0, at_most=1, live=False)
     voltage_error: Volts = param("10 mV", "the model's RMS error, which a filter takes as its default", above=0)
     slow_error: Annotated[Surface, "V"] = param(0.0, "the part of it that lasts; 0 stands for half of it", at_least=0)
     uncertain: bool = param(False, "for a filter's model: add two states that stand for the model's own error")
@@ -173,6 +186,8 @@ class Circuit(CoulombCounter):
     draw: Annotated[Vector, "1"] = state(about="the C-rate, averaged over each depletion_time")
     offset: Annotated[Vector, "1"] = state(about="the lasting error of the voltage, in units of slow_error")
     excess: Annotated[Vector, "1"] = state(about="the fraction by which the voltage losses exceed the model's")
+    sustained_current: Annotated[Vector, "A"] = state(about="the current, averaged over five minutes")
+    slow_excess: Annotated[Vector, "1"] = state(about="the slow losses beyond sustained_range, in units of their doubt")
     miscount: Annotated[Vector, "1"] = state(about="the charge that goes uncounted, in units of what may")
 
     @classmethod
@@ -208,6 +223,10 @@ class Circuit(CoulombCounter):
     def set_up_errors(self) -> None:
         self.offset, self.excess = np.zeros(int(self.uncertain)), np.zeros(int(self.uncertain))
         self.fading = math.exp(-self.dt / SLOW_TIME)
+        self.sustained_ends = np.zeros(0) if self.sustained_range is None else trusted_currents(self.sustained_range)
+        has_ends = int(self.uncertain and self.sustained_range is not None)
+        self.sustained_current, self.slow_excess = np.zeros(has_ends), np.zeros(has_ends)
+        self.sustained_share = -math.expm1(-self.dt / SUSTAINED)
         self.miscount = np.zeros(int(self.uncertain_charge))
         self.count_error = math.hypot(self.current_gain, self.capacity_error)
         bias = self.capacity / 50 if self.current_bias is None else self.current_bias
@@ -218,7 +237,7 @@ class Circuit(CoulombCounter):
             widen_slow_error(self, bias if self.uncertain_charge else 0.0)
 
     def check_ranges(self) -> None:
-        for name in ("temperature_range", "current_range"):
+        for name in ("temperature_range", "current_range", "sustained_range", "soc_range"):
             if (ends := getattr(self, name)) is not None and not (len(ends) == 2 and ends[0] <= ends[1]):
                 raise InputError(f"its {name} is not a range.", "Write [lowest, highest].")
         check_kelvins(np.r_[self.kelvins(), () if self.temperature_range is None else self.temperature_range])
@@ -291,11 +310,19 @@ class Circuit(CoulombCounter):
         """Losses soar near empty because there is little left to draw, which does not hinder a charge."""
         return max(self.surface_soc(), self.knee_soc) if current < 0 and self.knee_soc else self.surface_soc()
 
+    def unseen_load(self) -> float:
+        """The C-rate that is sustained beyond any that was measured, times the state that says what that costs."""
+        held = self.sustained_current[0]
+        return self.slow_excess[0] * (held - clip(held, self.sustained_ends[0], self.sustained_ends[1])) / self.capacity
+
     def usable_soc(self) -> float:
         """A cold cell meets its knee sooner. A filter that did not expect that would take the cell for an empty one."""
+        soc = self.soc
         if len(self.offset) and self.temperature < self.chilly and self.soc < 0.5:
-            return self.soc - KNEE_BEYOND * self.chill() * (0.5 - self.soc)
-        return self.soc
+            soc -= KNEE_BEYOND * self.chill() * (0.5 - self.soc)
+        if len(self.slow_excess):
+            soc -= LAG_BEYOND * self.unseen_load()
+        return soc
 
     def surface_soc(self) -> float:
         return self.usable_soc()
@@ -332,7 +359,12 @@ class Circuit(CoulombCounter):
         size = self.slow_error.at(self.soc, self.kelvins())
         if self.temperature < self.chilly:
             size += OFFSET_BEYOND * self.chill() * abs(self.ocv.at(0.5))
-        return size * self.offset[0] - self.excess_share() * loss
+        error = size * self.offset[0] - self.excess_share() * loss
+        if len(self.slow_excess):
+            soc, share = self.surface_soc(), PAIRS_BEYOND * self.unseen_load() * self.coldness()
+            for pair in range(len(self.v)):
+                error -= share * self.pair_drop(pair, max(soc, self.knee_soc), self.capacity)
+        return error
 
     @output
     def open_circuit_voltage(self) -> Volts:
@@ -383,6 +415,9 @@ class Circuit(CoulombCounter):
         if len(self.offset):
             self.offset[0] *= self.fading
             self.excess[0] *= self.fading
+        if len(self.slow_excess):
+            self.slow_excess[0] *= self.fading
+            self.sustained_current[0] += self.sustained_share * (current - self.sustained_current[0])
         if len(self.miscount):
             # Not at the very top: a filter that holds the SOC at 1 would blame the count for any voltage above full.
             bias, share = self.drawn_by_bias, self.count_error * drawn

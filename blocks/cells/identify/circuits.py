@@ -46,18 +46,18 @@ def fit_circuit(
     values = circuit_values(base, slow) | seen_values(
         stretches, slow, base.ocv.tolist(), of_logs.keys() <= kelvins.keys()
     )
-    doubts = slow.capacity_error, unseen_loss(stretches, slow, report)
+    unseen = unseen_loss(stretches, slow, report)
     if not is_spread:
         owners = [start for start in starts for _ in start.stretches]
         placed = list(map(Placed, stretches, base.shape.soc0, base.shape.h0, owners))
-        return values | error_values(misses, base, *doubts), placed
+        return values | error_values(misses, base, unseen), placed
     surfaces, misses = best_surfaces(base, starts, slow.capacity, PAIRS_IN_THE_COLD if pairs is None else pairs)
     for name in ("r1", "tau1", "r2", "tau2"):
         del values[name]
     rows = ", ".join(f"{each - FREEZING:.0f}" for each in surfaces.kelvins)
     form = "linear in current" if surfaces.is_linear else "not linear in current, which fits clearly better"
     report.decisions.append(f"The losses are tabled at {rows} °C, and are {form}.")
-    return values | surfaces.values() | error_values(misses, base, *doubts, surfaces.kelvins), list(surfaces.placed)
+    return values | surfaces.values() | error_values(misses, base, unseen, surfaces.kelvins), list(surfaces.placed)
 
 
 def typical_cell(slow: SlowTest, report: Report) -> dict[str, Any]:
@@ -72,5 +72,5 @@ def typical_cell(slow: SlowTest, report: Report) -> dict[str, Any]:
     ohms = rounded(at_one_c / slow.capacity, 2)
     values = {"capacity": rounded(slow.capacity, 5), "ocv": table(GRID, rising(slow.main.curve), 6)}
     errors = {"voltage_error": rounded(at_one_c / 2, 2), "slow_error": rounded(at_one_c / 2, 2)}
-    errors |= {"capacity_error": slow.capacity_error} if slow.capacity_error else {}
+    errors |= {"empty_error": slow.empty_error} if slow.empty_error else {}
     return values | {"r0": ohms, "r1": rounded(ohms / 2, 2), "tau1": 60.0} | errors

@@ -16,6 +16,8 @@ from .tables import GRID, KNOTS, local_rms, shares, slopes
 
 LASTING = 120.0
 """The seconds over which an error must hold to count as lasting."""
+ALIKE_SOC = 0.4
+"""Over this much SOC, the fit stops telling anything of the losses."""
 FOLDS, SPELLS = 4, 24
 """A lone log is cut into this many spells, and every fourth is left out in turn."""
 
@@ -67,11 +69,12 @@ def left_out(regression: Regression, solution: Solution) -> list[Miss]:
 
 
 def error_values(
-    misses: Sequence[Miss], base: Solution, capacity_error: float, unseen_loss: float, kelvins: Vector | None = None
+    misses: Sequence[Miss], base: Solution, unseen_loss: float, kelvins: Vector | None = None
 ) -> dict[str, Any]:
-    """The RMS error, and the part that averaging does not remove: by SOC, and with `kelvins` by temperature too.
+    """The SOCs that were reached, the RMS error, and the part of it that averaging does not remove.
 
-    capacity_error: how far the curve may be stretched. unseen_loss: the volts that a load unlike the logs' may take.
+    That part is by SOC, and with `kelvins` by temperature too.
+    unseen_loss: the volts that a load unlike the logs' may take.
     """
     soc, error, lasting, usual = (
         np.concatenate([getattr(miss, name) for miss in misses]) for name in ("soc", "error", "lasting", "is_usual")
@@ -82,7 +85,11 @@ def error_values(
     overall, typical = max(_rms(error[usual]), floor), max(_rms(lasting[usual]), floor)
     # Where no log went, the slow test stands alone, and may be as far off as it proved to be elsewhere.
     unseen = max(3 * overall, _rms(np.interp(soc, GRID, base.correction)))
-    slow_error = np.maximum(local_rms(soc, lasting, unseen), typical)
+    slow_error = local_rms(soc, lasting, unseen)
+    # Above the knee, that doubt grows by degrees. On a flat cell, a filter would take a step in it for a landmark.
+    beyond = np.abs(KNOTS - np.clip(KNOTS, soc.min(), soc.max()))
+    slow_error *= np.where((beyond > 0) & (KNOTS >= USUAL_SOC), np.minimum(beyond / ALIKE_SOC, 1), 1)
+    slow_error = np.maximum(slow_error, typical)
     if kelvins is not None:
         near = shares(np.concatenate([miss.stretch.kelvins[miss.rows] for miss in misses])[usual], kelvins).T
         # A row of the table that few readings reach stays near what is typical.
@@ -91,8 +98,9 @@ def error_values(
     # Under load, the voltage collapses some way before empty. Logs that stop short of that cannot say where.
     knee = 0.3 * np.median(base.ocv) * np.exp(-KNOTS / 0.05) * (soc.min() > KNOTS)
     # Capacity differs from run to run, which shifts the curve by more the further it is from full.
-    stretched = max(capacity_error / 4, 0.01) * (1 - KNOTS) * slopes(base.ocv, KNOTS)
+    stretched = 0.01 * (1 - KNOTS) * slopes(base.ocv, KNOTS)
     slow_error = np.sqrt(slow_error**2 + knee**2 + stretched**2 + unseen_loss**2)
     widest = [widest_error(lambda soc: float(np.interp(soc, GRID, base.ocv)), knot) for knot in KNOTS]
     values = table(KNOTS, np.minimum(slow_error, widest), 2, kelvins)
-    return {"voltage_error": rounded(np.hypot(overall, unseen_loss), 3), "slow_error": values}
+    reached = [round(float(np.clip(end, 0, 1)), 2) for end in (soc.min(), soc.max())]
+    return {"soc_range": reached, "voltage_error": rounded(np.hypot(overall, unseen_loss), 3), "slow_error": values}

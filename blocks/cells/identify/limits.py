@@ -7,11 +7,13 @@ import numpy as np
 
 from ...logs.report import Report
 from ..surface import ROOM, USUAL_ENERGY
+from ..tuning import SUSTAINED
 from .fitted import rounded
 from .regression import rough_resistance
 from .responses import lagged
 from .slow import SlowTest
 from .stretches import Stretch
+from .tails import is_light
 
 
 def seen_values(
@@ -20,8 +22,10 @@ def seen_values(
     """The ranges of current, voltage and temperature that the measurements cover."""
     current = np.concatenate([[0.0], *(each.current for each in (*stretches, *slow.branches))])
     lowest = min(ocv[0], *(stretch.voltage.min() for stretch in stretches))
+    held = np.concatenate([lagged(stretch.current, SUSTAINED, stretch.dt) for stretch in stretches])
     values = {
         "current_range": [rounded(current.min(), 3), rounded(current.max(), 3)],
+        "sustained_range": [rounded(held.min(), 3), rounded(held.max(), 3)],
         "lowest_voltage": rounded(lowest),
     }
     if has_kelvins:
@@ -29,16 +33,18 @@ def seen_values(
         ends = [round(float(kelvins.min()), 2), round(float(kelvins.max()), 2)]
         values |= {"temperature": min(max(ROOM, ends[0]), ends[1]), "temperature_range": ends}
         values["activation_energy"] = USUAL_ENERGY
-    return values | ({"capacity_error": slow.capacity_error} if slow.capacity_error else {})
+    return values | ({"empty_error": slow.empty_error} if slow.empty_error else {})
 
 
 def unseen_loss(stretches: Sequence[Stretch], slow: SlowTest, report: Report) -> float:
-    """In volts: what a long discharge at C/2 may lose beyond the fitted circuit, if the logs hold only pulses."""
-    sustained = max(np.abs(lagged(stretch.current, 600, stretch.dt)).max() for stretch in stretches) / slow.capacity
-    if sustained > 0.2:
+    """In volts: what a long discharge at C/2 may lose beyond the fitted circuit, if the logs hold only pulses.
+
+    A filter allows for more, by how far a log's sustained current lies beyond the `sustained_range`.
+    """
+    if not is_light(stretches, slow.capacity):
         return 0.0
     report.decisions.append(
         "No log holds a strong current for long, so the losses that build up in a long discharge are uncertain. "
         "The stated errors allow for that. A drive would measure them."
     )
-    return 0.25 * rough_resistance(stretches) * slow.capacity / 2
+    return 0.1 * rough_resistance(stretches) * slow.capacity / 2

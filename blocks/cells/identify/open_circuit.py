@@ -11,6 +11,7 @@ from ....graph import InputError, Vector
 from ...logs import Measurements
 from ...logs.report import Report, counted
 from ..surface import ROOM
+from ..watching import DOUBTFUL_EMPTY
 from .charge import charge_drawn
 from .regression import solve_normal
 from .responses import drawn_before, lagged
@@ -23,8 +24,12 @@ KNEE = 0.05
 """Near empty, the voltage falls e times as steeply with each such share of the capacity."""
 TAUS = (1.0, 60.0)
 """In a lone drive, a slower pair could not be told from the open-circuit voltage."""
-ROUGH_CAPACITY = 0.1
-"""The error of a capacity that no test measured."""
+ROUGH_EMPTY, GUESSED_EMPTY = 0.08, 0.3
+"""How far from the true empty a log may end, as a share of the capacity: with a knee in its voltage, and without."""
+PER_KELVIN = 0.01
+"""What each kelvin below 25 °C adds to that. A cold cell meets its knee with much charge left."""
+PLAIN_KNEE = 0.04
+"""A knee takes at least this share of the voltage."""
 
 
 def from_table(name: str, soc: Vector, volts: Vector, capacity: float | None, report: Report) -> SlowTest:
@@ -123,7 +128,7 @@ def _down_to_empty(
     knee, left = KNEE * moved, max(volts[-1] - log.columns["voltage"][lowest], 0.0)
     error = 0.0
     if capacity is None:
-        capacity, error = moved, ROUGH_CAPACITY
+        capacity, error = moved, _empty_error(name, log, drawn, volts, report)
         if log.columns["current"][lowest] > moved / 5:
             last_fall = max(np.interp(drawn[-1] - knee, drawn, volts) - volts[-1], 1e-6) / -np.expm1(-1)
             capacity = float(max(drawn[-1] + knee * min(np.log1p(left / last_fall), 2.5), moved))
@@ -138,7 +143,28 @@ def _down_to_empty(
             np.r_[drawn, drawn[-1] + tail * along],
             np.r_[volts, volts[-1] - left * np.expm1(bend * along) / np.expm1(bend)],
         )
-    return replace(_at_rest(name, 1 - drawn[::-1] / capacity, volts[::-1], capacity), capacity_error=error)
+    return replace(_at_rest(name, 1 - drawn[::-1] / capacity, volts[::-1], capacity), empty_error=error)
+
+
+def _empty_error(name: str, log: Measurements, drawn: Vector, volts: Vector, report: Report) -> float:
+    has_knee = _knee(name, log, drawn, volts) >= PLAIN_KNEE * volts[0]
+    chill = max(ROOM - float(np.nanmedian(log.columns.get("kelvins", ROOM))), 0.0)
+    error = round(min((ROUGH_EMPTY if has_knee else GUESSED_EMPTY) + PER_KELVIN * chill, 1.0), 2)
+    if error > DOUBTFUL_EMPTY:
+        why = "the cell is cold" if has_knee else "its voltage does not fall away at the end"
+        report.warnings.append(
+            f"{name} seems to stop well short of empty, since {why}. The capacity may be far larger than it shows. "
+            "Give the option capacity, a slow test, or a log that reaches the cut-off at room temperature."
+        )
+    return error
+
+
+def _knee(name: str, log: Measurements, drawn: Vector, volts: Vector) -> float:
+    """How far the voltage falls in the last 15 % of a log's charge, beyond what the load takes higher up."""
+    charge, voltage = charge_drawn(name, log), log.columns["voltage"]
+    charge, moved = charge - charge.min(), np.ptp(charge)
+    loss = (np.interp(charge, drawn, volts) - voltage)[(charge > 0.1 * moved) & (charge < 0.7 * moved)]
+    return float(np.interp(0.85 * moved, drawn, volts) - voltage.min() - loss.max(initial=0.0))
 
 
 def _at_rest(name: str, soc: Vector, volts: Vector, capacity: float) -> SlowTest:

@@ -20,6 +20,7 @@ from .responses import Hysteresis, lagged, loss_soc
 from .slow import Branch, SlowTest
 from .stretches import Stretch
 from .tables import CORRECTION_KNOTS, GRID, KNOTS, above_cutoff, local_rms, rising, shares, slopes, steps
+from .tails import load_factors
 
 INDEPENDENT_ROWS = 300
 """A model's errors last for many rows, so against the priors each log counts as only this many."""
@@ -72,16 +73,19 @@ class Regression:
         self._slow_drop, self._place = keep(self._slow_drop), keep(self._place)
         self._drive = lru_cache(maxsize=len(stretches) + 1)(self._drive)
 
-    def reweigh(self, solution: Solution, most: float) -> None:
+    def reweigh(self, solution: Solution, most: float, by_load: bool = False) -> None:
         """Trust each SOC as far as the model fits there, so that the knee near empty does not bend the rest.
 
-        No row counts less than the usual one over `most`.
+        No row counts less than the usual one over `most`. With `by_load`, rows under load count for less too.
         """
         socs = [soc0 - s.fall[s.rows] for s, soc0 in zip(self.stretches, solution.shape.soc0, strict=True)]
-        errors = np.concatenate(solution.errors)
+        errors, factors = np.concatenate(solution.errors), [np.ones(len(soc)) for soc in socs]
+        if by_load:
+            factors = load_factors(self.stretches, errors, 1e-4 * self.volt)
+        errors /= np.concatenate(factors)
         usual = max(1.5 * float(np.median(np.abs(errors))), 1e-4 * self.volt)
         spread = np.clip(local_rms(np.concatenate(socs), errors, usual), usual, most * usual)
-        self.weights = [1 / np.interp(soc, KNOTS, spread) for soc in socs]
+        self.weights = [1 / (factor * np.interp(soc, KNOTS, spread)) for soc, factor in zip(socs, factors, strict=True)]
 
     def _drive(self, stretch: Stretch, soc0: float) -> Matrix:
         """The current, shared among the knots. Each column lies in one piece, which makes filtering it quick."""

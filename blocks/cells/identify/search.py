@@ -8,12 +8,14 @@ from scipy.optimize import least_squares
 
 from ....graph import Vector
 from ...logs.report import Report
+from ..tuning import SUSTAINED
 from .errors import Miss, left_out
 from .regression import Regression, Shape, Solution
 from .responses import Hysteresis
 from .slow import SlowTest
 from .starts import Start
 from .tables import KNOTS
+from .tails import has_only_pulses
 
 WORTHWHILE = 0.93
 """A further pair, or hysteresis, must bring the misfit down to this share."""
@@ -61,12 +63,12 @@ class Search:
     def spread(self, pairs: int) -> tuple[float, ...]:
         return tuple(np.geomspace(*self.taus, 2 * pairs + 1)[1::2])
 
-    def settled(self, shape: Shape, most: float = 15) -> Solution:
+    def settled(self, shape: Shape, most: float = 15, by_load: bool = False) -> Solution:
         for _ in range(2):
-            self.regression.reweigh(self.regression.solve(shape), most)
+            self.regression.reweigh(self.regression.solve(shape), most, by_load)
         return self.regression.solve(shape)
 
-    def refine(self, shape: Shape) -> Solution:
+    def refine(self, shape: Shape, keep_slowest: bool = False) -> Solution:
         """The best Shape near this one."""
         pairs, hysteresis = len(shape.taus), shape.hysteresis
         socs, hs = np.array(shape.soc0)[self.firsts], np.array(shape.h0)[self.firsts]
@@ -74,6 +76,8 @@ class Search:
         bounds = [np.log(self.taus)] * pairs + [np.log(RATES) if hysteresis else (0, 0)]
         bounds += [(start.lowest, start.highest) for start in self.starts]
         bounds += [(-1, 1) if hysteresis and not start.end else (0, 0) for start in self.starts]
+        if keep_slowest:
+            bounds[pairs - 1] = (0, 0)
         lower, upper = np.array(bounds, float).T
         free = upper > lower + 1e-6
         scale = np.r_[np.ones(pairs + 1), np.full(len(socs), 0.05), np.ones(len(hs))]
@@ -106,6 +110,16 @@ class Search:
             solutions.append(self.refine(min(trials, key=_cost).shape))
         return min(solutions, key=_cost)
 
+    def with_tails(self, shape: Shape, may_add_pair: bool) -> Solution:
+        """The fit again, with the rests counting for more than the pulses, and with a pair for their tails.
+
+        Tails of a few minutes fix only that pair's resistance, so its time constant is not searched for.
+        """
+        if add_pair := may_add_pair and max(shape.taus) < SUSTAINED / 2:
+            shape = replace(shape, taus=(*shape.taus, SUSTAINED))
+        shape = self.refine(self.settled(shape, by_load=True).shape, keep_slowest=add_pair).shape
+        return self.settled(shape, most=6, by_load=True)
+
 
 def _cost(solution: Solution) -> float:
     return float(solution.residuals @ solution.residuals)
@@ -137,4 +151,6 @@ def best_circuit(
     least = min(option.misfit for option in options)
     # The knee had next to no say in the structure. Now that only the tables can move, it gets more.
     best = search.settled(next(option for option in options if WORTHWHILE * option.misfit <= least).shape, most=6)
+    if has_only_pulses(search.regression.stretches, slow.capacity):
+        best = search.with_tails(best.shape, may_add_pair=pairs is None)
     return best, left_out(search.regression, best)

@@ -69,7 +69,7 @@ class SlowTest:
     other: Branch | None
     is_measured: bool = True
     """False if `main` only stands for a table of the open-circuit voltage."""
-    capacity_error: float = 0.0
+    empty_error: float = 0.0
     """As a share, if the capacity is only an estimate."""
 
     @property

@@ -26,6 +26,7 @@ from .search import WORTHWHILE
 from .starts import Start
 from .stretches import Stretch
 from .tables import GRID, KNOTS, local_rms, shares, slopes, steps
+from .tails import is_light
 
 SOCS = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.55, 0.7, 0.85, 0.95, 1])
 KELVINS_APART = 10.0
@@ -116,7 +117,10 @@ class Surfaces:
         self.volt = float(np.median(base.ocv)) / 3.6
         self.size = len(SOCS) * len(self.kelvins)
         self.names = ["ocv_shift", *(f"r{number}" for number in range(pairs + 1))]
-        self.names += [] if self.is_linear else [*(f"kinetic{number}" for number in range(pairs + 1)), "sag"]
+        self.names += [] if self.is_linear else [f"kinetic{number}" for number in range(pairs + 1)]
+        # Fitted to brief or light loads, a fourth power would take volts from a long and heavy one.
+        self.has_sag = not self.is_linear and not is_light(stretches, capacity)
+        self.names += ["sag"] * self.has_sag
         self.equations = [self._equations(each) for each in placed]
         self.prior = self._prior()
         self.entries = np.ones(len(self.prior))
@@ -135,7 +139,7 @@ class Surfaces:
         for drive in [stretch.current, np.arcsinh(stretch.current / self.kinetic_current)][: 2 - self.is_linear]:
             shared = near * drive[:, None]
             columns += [-shared[rows], *(-lagged(shared, tau, stretch.dt)[rows] for tau in self.taus)]
-        if not self.is_linear:
+        if self.has_sag:
             load = lagged(np.maximum(stretch.current, 0) / self.capacity, SAG_TIME, stretch.dt)
             columns.append(-here * load[rows, None] ** 4)
         known = shares(soc[rows], GRID, extend=True) @ self.base.ocv
@@ -159,7 +163,7 @@ class Surfaces:
         shift = np.vstack([by_soc / 0.01, by_kelvins / 0.02, size / 0.05]) / self.volt
         tables = [shift, *[loss] * (1 + len(self.taus))]
         if not self.is_linear:
-            tables += [loss / self.kinetic_current] * (1 + len(self.taus)) + [loss / (3 * self.capacity)]
+            tables += [loss / self.kinetic_current] * (1 + len(self.taus)) + [loss / (3 * self.capacity)] * self.has_sag
         return np.asarray(block_diag(*(each.T @ each for each in tables)))
 
     def _spreads(self, entries: Vector) -> list[Vector]:
@@ -208,7 +212,8 @@ class Surfaces:
         named = zip(self.names, tables, strict=True)
         values: dict[str, Any] = {name: table(SOCS, rows, 4, self.kelvins) for name, rows in named}
         values |= {f"tau{pair}": rounded(tau) for pair, tau in enumerate(self.taus, 1)}
-        values |= {} if self.is_linear else {"kinetic_current": self.kinetic_current, "sag_time": SAG_TIME}
+        values |= {} if self.is_linear else {"kinetic_current": self.kinetic_current}
+        values |= {"sag_time": SAG_TIME} if self.has_sag else {}
         if self.form.depletion:
             values["depletion"] = [rounded(share * self.form.depletion) for share in DEPLETION_SHARES]
             values |= {"depletion_time": list(DEPLETION_TIMES), "depletion_energy": USUAL_ENERGY}

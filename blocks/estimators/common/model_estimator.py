@@ -35,7 +35,8 @@ class ModelEstimator(Block):
     model: Model = param(about="a block or a diagram; its inputs are the filter's too")
     estimate: Any = param(
         {},
-        "parameters to estimate, and states to tune: a list, or each as {initial, std, drift, lower, upper, secant}; "
+        "parameters to estimate, and states to tune: a list, or each as "
+        "{initial, std, drift, lower, upper, secant, span}; "
         "drift is the process noise: the std of its random walk after one second; "
         "an EKF takes the slope of a measurement over `secant` standard deviations each way",
     )
@@ -49,6 +50,7 @@ class ModelEstimator(Block):
     process: Matrix = table()
     """Q, the covariance of the process noise. `sensor` is R, that of the measurement noise."""
     secants: Vector = table()
+    spans: Vector = table()
     posterior: Vector = scratch()
     """The estimate after this step's measurement."""
     surprise: Vector = scratch()
@@ -98,6 +100,7 @@ class ModelEstimator(Block):
             mend = f"Give a std or a drift under estimate: to one of {', '.join(contents(model, vector))}."
             raise InputError("it is sure of every state, so it would ignore its measurements.", mend)
         self.lower, self.upper, self.secants = tuning.lower, tuning.upper, tuning.secant
+        self.spans = tuning.span if tuning.span.any() else np.zeros(0)
         self.posterior, self.surprise = tuning.start, np.zeros(m)
         # Room for the output methods to answer in.
         self.of_states, self.of_measured, self.of_outputs = np.zeros(n), np.zeros(m), np.zeros(width(outputs))

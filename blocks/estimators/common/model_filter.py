@@ -98,7 +98,12 @@ class ModelFilter(ModelEstimator):
 
     @output
     def estimate_stds(self) -> Vector:
-        return deviations(self.covariance.corrected, self.of_states)
+        stds = self.of_states
+        deviations(self.covariance.corrected, stds)
+        for i in range(len(self.spans)):  # No measurement can show that a scale is wrong, so P leaves it out.
+            if self.spans[i] > 0:
+                stds[i] = math.hypot(stds[i], self.spans[i] * (self.upper[i] - self.posterior[i]))
+        return stds
 
     @output
     def outputs(self, u: Vector) -> Vector:

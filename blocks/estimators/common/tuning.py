@@ -9,7 +9,7 @@ import numpy as np
 from ....graph import InputError, Model, Vector
 from ....graph.authoring import ONE, Unit, Variable, located, place_of, read_difference, read_options, read_quantities
 
-ESTIMATE_KEYS = ["initial", "std", "drift", "lower", "upper", "secant"]
+ESTIMATE_KEYS = ["initial", "std", "drift", "lower", "upper", "secant", "span"]
 ALIASES = {"start": "initial"}
 MEASURE_KEYS = ["std", "usual"]
 
@@ -24,6 +24,7 @@ class Tuning:
     lower: Vector
     upper: Vector
     secant: Vector
+    span: Vector
 
 
 def _numbers(value: Any, unit: Unit | None, base: Vector, key: str) -> Vector:
@@ -33,7 +34,7 @@ def _numbers(value: Any, unit: Unit | None, base: Vector, key: str) -> Vector:
         raise InputError(f"{key} has {len(quantities)} numbers.", f"Give one, or {len(base)}.")
     if unit and unit.dimension and base.all() and all(str(quantity.unit) == "%" for quantity in quantities):
         return np.abs(base) * [quantity.value / 100 for quantity in quantities]
-    is_spread = key in ("std", "drift", "usual", "secant")
+    is_spread = key in ("std", "drift", "usual", "secant", "span")
     for quantity in quantities:
         if unit and quantity.unit and not quantity.unit.fits(unit):
             raise InputError(f"its {key}, {quantity}, has the wrong unit.", _mend_for_unit(key, quantity.unit, unit))
@@ -88,7 +89,10 @@ def _read_one(model: Model, name: str, variable: Variable, estimate: Mapping[str
     if should_move and not has_matrices and not (std + drift).all():
         why = "it starts at 0 and has no std" if is_parameter else "it has no std"
         raise InputError(f"{why}, so the filter would never move it.", f"Write {name}: {{std: ...}}.")
-    return Tuning(start, std, drift, lower, upper, _numbers(given.get("secant", 0.0), ONE, start, "secant"))
+    secant, span = (_numbers(given.get(key, 0.0), ONE, start, key) for key in ("secant", "span"))
+    if not np.isfinite(upper[span > 0]).all():
+        raise InputError("its span is a share of the distance to an upper bound, and it has none.", "Add upper.")
+    return Tuning(start, std, drift, lower, upper, secant, span)
 
 
 def read_measure(model: Model, measure: Mapping[str, Any]) -> tuple[Vector, Vector]:

@@ -51,6 +51,15 @@ def test_a_secant_spans_a_corner(secant, slope):
     assert run("f.y_innovation_std", {"type": Bend}, estimate=estimate)[0] == pytest.approx(np.hypot(0.5 * slope, 1))
 
 
+def test_a_span_widens_the_reported_std_by_a_share_of_the_distance_below_upper():
+    plain, wide = ({"x": {"std": 0.5, "upper": 4, "span": span}} for span in (0, 0.1))
+    x, std = (run(signal, {"type": Bend}, estimate=plain) for signal in ("f.x", "f.x_std"))
+    assert run("f.x", {"type": Bend}, estimate=wide) == pytest.approx(x)
+    assert run("f.x_std", {"type": Bend}, estimate=wide) == pytest.approx(np.hypot(std, 0.1 * (4 - x)))
+    with pytest.raises(InputError, match="upper bound"):
+        run("f.x", {"type": Bend}, estimate={"x": {"std": 0.5, "span": 0.1}})
+
+
 def test_a_parameter_at_zero_may_take_its_doubt_from_elsewhere():
     assert run("f.bias_std", estimate={"bias": {"drift": 1}})[1] == pytest.approx(0.5**0.5)
     assert run("f.bias_std", estimate=["bias"], P0=[0, 1])[0] == pytest.approx(0.5**0.5)
