@@ -245,7 +245,9 @@ def _hints(thing: Any) -> dict[str, Any]:
     with suppress(Exception):
         hints = get_type_hints(thing, include_extras=True)
         return {name: hints[name] for name in thing.__annotations__}
-    return dict(thing.__annotations__)
+    with suppress(NameError):  # From Python 3.14 on, they may name what is imported only for a type checker.
+        return dict(thing.__annotations__)
+    return {}
 
 
 def _changed(function: FunctionType, kind: str) -> set[str]:
