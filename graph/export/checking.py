@@ -48,11 +48,8 @@ def compare(library: Library) -> Comparison | None:
         enter = load(build(library.render("harness.c"), command, [*EXACT, "-O1"], files))
     except CannotCompile as error:
         raise InputError(f"the export does not compile: {error.args[1]}", "Give it another --name.") from error
-    given, rows, status = (
-        np.ascontiguousarray(subject.given),
-        np.zeros_like(subject.expected, order="C"),
-        ctypes.c_int(),
-    )
+    given, rows = np.ascontiguousarray(subject.given), np.zeros_like(subject.expected, order="C")
+    status = ctypes.c_int()
     enter.restype, enter.argtypes = ctypes.c_int64, [ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p]
     taken = enter(len(rows), given.ctypes.data, rows.ctypes.data, ctypes.addressof(status))
     # A row whose update fails is kept by a simulation, and is not given by an export.

@@ -62,19 +62,15 @@ def _variables(library: Library) -> list[Variable]:
     """Reference 0 is the time."""
     variables: list[Variable] = []
     taken = {"time"}
-    for causality, fields in (
-        ("input", library.inputs),
-        ("output", library.outputs),
-        ("parameter", library.parameters),
-    ):
+    sides = {"input": library.inputs, "output": library.outputs, "parameter": library.parameters}
+    for causality, fields in sides.items():
         for field in fields:
             name = field.name
             while name in taken:  # A filter both measures a voltage and estimates it.
                 name += f"_{causality}"
             taken.add(name)
-            for index, (element, start) in enumerate(
-                zip(field.elements, np.resize(field.start, field.port.count), strict=True)
-            ):
+            starts = np.resize(field.start, field.port.count)
+            for index, (element, start) in enumerate(zip(field.elements, starts, strict=True)):
                 own = f"{name}[{index}]" if field.port.count > 1 else name
                 variables.append(Variable(len(variables) + 1, own, causality, field, element, float(start)))
     return variables
@@ -94,9 +90,8 @@ def _units(variables: list[Variable]) -> dict[str, dict[str, Any]]:
 
 def _this_platform() -> Platform:
     processor = platform.machine().lower()
-    return {"amd64": "x86_64", "arm64": "aarch64"}.get(processor, processor), {"win32": "windows"}.get(
-        sys.platform, sys.platform
-    )
+    system = "windows" if sys.platform == "win32" else sys.platform
+    return {"amd64": "x86_64", "arm64": "aarch64"}.get(processor, processor), system
 
 
 def _binaries(glue: str, headers: dict[str, str]) -> dict[Platform, bytes]:

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..block.part import follow
+from ..block.part import Route, follow
 from ..block.ports import Port
+from ..block.variables import Variable
 from ..engine.c.body import Function
 from ..engine.c.names import Names, comment
 from ..engine.c.structs import Place, Target
@@ -25,8 +26,8 @@ from ..engine.program.solvers.loops import LoopFailed
 from ..engine.program.solvers.time import SolverFailed
 from ..engine.program.source import route_in
 from ..errors import InputError, OutOfRange
-from ..plan.network import Signal
-from .members import Leaf, bytes_of, flat, leaves, located, looped, size_of
+from ..plan.network import Node, Signal
+from .members import Leaf, bytes_of, flat, leaves, located, looped, rounded_up, size_of
 from .subject import Subject
 from .templating import render
 
@@ -76,6 +77,23 @@ class Field:
         remarks = [self.name if self.name != self.member else "", str(self.port.unit or ""), self.about]
         size = f"[{self.port.count}]" if self.port.count > 1 else ""
         return " ".join([f"{self.type} {self.member}{size};", *comment(", ".join(filter(None, remarks)), 10_000)])
+
+
+def _free_knobs(node: Node) -> dict[str, Variable]:
+    """A block's live parameters that neither a wire nor a filter sets, each under its shortest name."""
+    knobs = node.knobs()
+    taken: list[Route] = [knobs[key].slots[0].path for key in node.driven]
+    first_copy = (0,) if node.is_listed else ()
+    for attribute, model in vars(node.copies[0]).items():
+        for variable in getattr(model, "chosen", [[]])[0]:
+            taken += [(*first_copy, attribute, *slot.path) for slot in variable.slots]
+    free, seen = {}, set()
+    for key, knob in sorted(knobs.items(), key=lambda item: item[0].count(".")):
+        first = knob.slots[0]
+        if knob.size and first not in seen and not any(path[: len(first.path)] == first.path for path in taken):
+            free[key] = knob
+            seen.add(first)
+    return free
 
 
 class Library:
@@ -138,36 +156,37 @@ class Library:
 
     def _parameters(self) -> list[Field]:
         """The live parameters that the step reads, and that neither a wire nor a filter sets."""
-        names, fields, seen = Names(), [], set()
-        for node in (node for node in self.subject.plan.root.nodes() if not node.is_terminal):
-            knobs = node.knobs()
-            taken = [knobs[key].slots[0].path for key in node.driven]
-            for attribute, model in vars(node.copies[0]).items():
-                for variable in getattr(model, "chosen", [[]])[0]:
-                    taken += [(*[0] * node.is_listed, attribute, *slot.path) for slot in variable.slots]
-            for key, knob in sorted(knobs.items(), key=lambda item: item[0].count(".")):
-                first, block = knob.slots[0], f"{node.path}."
-                if (
-                    (node, first) in seen
-                    or any(path[: len(first.path)] == first.path for path in taken)
-                    or not knob.size
-                ):
-                    continue
-                seen.add((node, first))
-                routes = [route_in(self.program, (node.path, *slot.path)) for slot in knob.slots]
-                try:
-                    found = [located(self.structs, self.layout, route) for route in routes]
-                except KeyError:  # No step method reaches it.
-                    continue
-                if (place := found[0][1]) in self.step.effects.reads:
-                    name, declared = (block + key).removeprefix(self.subject.prefix), place[0].cls.fields.get(place[1])
-                    start = np.concatenate([np.ravel(follow(self.program, route)) for route in routes])
-                    facts = start, knob.lower, knob.upper, " ".join(declared.about.split()) if declared else ""
-                    codes, is_wide = [code for code, _ in found], self.structs.kind(*place) is Kind.WIDE
-                    fields.append(
-                        Field(name, names.new(name), knob.port, self.real, codes, bool(first.shape), *facts, is_wide)
-                    )
+        names, fields = Names(), []
+        for node in self.subject.plan.root.nodes():
+            if not node.is_terminal:
+                found = (self._parameter(node, key, knob, names) for key, knob in _free_knobs(node).items())
+                fields += filter(None, found)
         return fields
+
+    def _parameter(self, node: Node, key: str, knob: Variable, names: Names) -> Field | None:
+        """None if the step does not read it."""
+        routes = [route_in(self.program, (node.path, *slot.path)) for slot in knob.slots]
+        try:
+            found = [located(self.structs, self.layout, route) for route in routes]
+        except KeyError:  # No step method reaches it.
+            return None
+        layout, member = place = found[0][1]
+        if place not in self.step.effects.reads:
+            return None
+        name, declared = f"{node.path}.{key}".removeprefix(self.subject.prefix), layout.cls.fields.get(member)
+        return Field(
+            name,
+            names.new(name),
+            knob.port,
+            self.real,
+            places=[code for code, _ in found],
+            is_array=bool(knob.slots[0].shape),
+            start=np.concatenate([np.ravel(follow(self.program, route)) for route in routes]),
+            lower=knob.lower,
+            upper=knob.upper,
+            about=" ".join(declared.about.split()) if declared else "",
+            is_wide=self.structs.kind(*place) is Kind.WIDE,
+        )
 
     # The bodies of the functions.
 
@@ -175,28 +194,25 @@ class Library:
         """A statement for each number of these fields: {theirs} is the caller's member, and {ours} its place."""
         lines = []
         for field in fields:
-            size = field.port.count // len(field.places)
+            size, template = field.port.count // len(field.places), of_wide if field.is_wide else statement
+            cast, real = ("", "") if field.type == self.real else (f"({field.type})", f"({self.real})")
             for number, place in enumerate(field.places):
-                at = " + ".join([*[str(number * size)] * (number > 0 or size == 1), *["i"] * (size > 1)])
-                theirs = field.member + (f"[{at}]" if field.port.count > 1 else "")
-                ours = place + (f"[{'i' if size > 1 else 0}]" if field.is_array else "")
-                cast = "" if field.type == self.real else f"({field.type})"
-                text = (of_wide if field.is_wide else statement).format(
-                    theirs=theirs, ours=ours, cast=cast, real=f"({self.real})" * bool(cast)
-                )
-                lines += looped((size,) * (size > 1), text)
+                at = f"{number * size} + i".removeprefix("0 + ") if size > 1 else number
+                theirs = f"{field.member}[{at}]" if field.port.count > 1 else field.member
+                ours = f"{place}[i]" if field.is_array else place
+                lines += looped((size,), template.format(theirs=theirs, ours=ours, cast=cast, real=real))
         return lines
 
     def range_checks(self) -> list[str]:
         lines = []
         for field in self.parameters:
-            value = f"parameters->{field.member}" + "[i]" * (field.port.count > 1)
+            value = f"parameters->{field.member}" + ("[i]" if field.port.count > 1 else "")
             bounds = [
                 (sign, bound) for sign, bound in ((">=", field.lower), ("<=", field.upper)) if math.isfinite(bound)
             ]
             tests = " && ".join(f"{value} {sign} {self.target.real(bound)}" for sign, bound in bounds)
             tests = tests or f"!isnan({value})"
-            lines += looped((field.port.count,) * (field.port.count > 1), f"fits = fits && {tests};")
+            lines += looped((field.port.count,), f"fits = fits && {tests};")
         return lines
 
     @cached_property
@@ -216,9 +232,8 @@ class Library:
             return looped(leaf.loops, f"{place} = {self.target.literal(values[0], kind if kind else None).code};")
         table = self.unit.constant_table(values, f"first {leaf.name}").code
         if kind is Kind.WIDE:
-            lows = self.unit.constant_table(
-                np.nan_to_num(values - values.astype(np.float32)), f"rest of {leaf.name}"
-            ).code
+            rest = np.nan_to_num(values - values.astype(np.float32))
+            lows = self.unit.constant_table(rest, f"rest of {leaf.name}").code
             return looped(leaf.loops, f"{place} = ({self.target.type_of(kind)}){{{table}[{{n}}], {lows}[{{n}}]}};")
         return looped(leaf.loops, f"{place} = {table}[{{n}}];")
 
@@ -245,19 +260,17 @@ class Library:
     def saving(self) -> tuple[list[str], list[str], int, int]:
         """The lines that save all that a step changes, those that restore it, and how many counts and numbers it is."""
         save, restore, sizes = [], [], {"counts": 0, "numbers": 0}
-        for leaf in (
-            leaf for leaf in self.leaves if leaf.place in self.step.effects.writes and leaf.place != (self.layout, "at")
-        ):
+        changed = self.step.effects.writes - {(self.layout, "at")}
+        for leaf in (leaf for leaf in self.leaves if leaf.place in changed):
             kind, place = self.structs.kind(*leaf.place), leaf.element(self.structs)
             places = [f"{place}.high", f"{place}.low"] if kind is Kind.WIDE else [place]
-            for code in [
-                *places,
-                *[leaf.element(self.structs, "residue") for _ in range(leaf.place in self.target.summed)],
-            ]:
-                store = "numbers" if kind >= Kind.REAL else "counts"
-                slot = f"saved->{store}[{sizes[store]}{' + {n}' * bool(leaf.loops)}]"
+            if leaf.place in self.target.summed:
+                places.append(leaf.element(self.structs, "residue"))
+            store = "numbers" if kind >= Kind.REAL else "counts"
+            for code in places:
+                slot = f"saved->{store}[{sizes[store]} + {{n}}]"
                 save += looped(leaf.loops, f"{slot} = {code};")
-                restore += looped(leaf.loops, f"{code} = {slot}{' != 0' * (kind is Kind.BOOL)};")
+                restore += looped(leaf.loops, f"{code} = {slot} != 0;" if kind is Kind.BOOL else f"{code} = {slot};")
                 sizes[store] += math.prod(leaf.loops)
         return save, restore, sizes["counts"], sizes["numbers"]
 
@@ -273,7 +286,9 @@ class Library:
 
     @cached_property
     def source(self) -> str:
-        arguments = ["self"] * len(self.step.parameters) + ["&fault"] * self.step.effects.can_fail
+        arguments = ["self"] if self.step.parameters else []
+        if self.step.effects.can_fail:
+            arguments.append("&fault")
         ending = self.render("functions.c", step=f"{self.step.token}({', '.join(arguments)})")
         statuses = [f"{self.name.upper()}_{_STATUS_OF.get(error, 'BLOCK_FAILED')}" for error, _ in self.unit.faults]
         return self.render("source.c", functions=self.unit.text([self.step], ending, statuses))
@@ -291,10 +306,11 @@ class Library:
     @property
     def memory(self) -> dict[str, int]:
         real = bytes_of(self.structs, Kind.REAL)
+        _, _, counts, numbers = self.saving
         tables = re.findall(r"(?m)^static const (\w+) \w+\[(\d+)\]", self.source)
         return {
             "RAM for each instance": size_of(self.structs, self.layout, self.used)[0],
-            "A saved state": -(-(8 * self.saving[2] + real * max(self.saving[3], 1) + 4) // 8) * 8,
+            "A saved state": rounded_up(8 * counts + real * max(numbers, 1) + 4, 8),
             "Constant tables": sum(int(count) * {"bool": 1, "int64_t": 8}.get(kind, real) for kind, count in tables),
         }
 

@@ -56,10 +56,8 @@ def leaves(
     for name, member in kept(layout, used).items():
         values = [getattr(part, name) for part in parts]
         if member.layout and member.kind == "parts":
-            way, items = (
-                f"{owner}{structs.member(layout, name)}[{COUNTERS[len(counts)]}].",
-                [item for value in values for item in value],
-            )
+            way = f"{owner}{structs.member(layout, name)}[{COUNTERS[len(counts)]}]."
+            items = [item for value in values for item in value]
             yield from leaves(structs, member.layout, items, used, way, (*counts, member.shape[0]))
         elif member.layout:
             yield from leaves(structs, member.layout, values, used, f"{owner}{structs.member(layout, name)}.", counts)
@@ -106,15 +104,20 @@ def size_of(structs: Structs, layout: Layout, used: set[Place]) -> tuple[int, in
             each, alignment = 4 * member.words, 4
         else:
             kind = structs.kind(layout, name)
-            each = bytes_of(structs, kind) * (1 + ((layout, name) in structs.target.summed))
+            each = bytes_of(structs, kind) * (2 if (layout, name) in structs.target.summed else 1)
             alignment = 4 if kind is Kind.WIDE else bytes_of(structs, kind)
-        size = -(-size // alignment) * alignment + each * (1 if member.kind == "table" else math.prod(member.shape))
+        size = rounded_up(size, alignment) + each * (1 if member.kind == "table" else math.prod(member.shape))
         widest = max(widest, alignment)
-    return -(-size // widest) * widest, widest
+    return rounded_up(size, widest), widest
+
+
+def rounded_up(size: int, alignment: int) -> int:
+    return math.ceil(size / alignment) * alignment
 
 
 def bytes_of(structs: Structs, kind: Kind) -> int:
-    return (1, 4, 8, 4 if structs.target.is_single else 8, 8)[kind]
+    real = 4 if structs.target.is_single else 8
+    return {Kind.BOOL: 1, Kind.INDEX: 4, Kind.INT: 8, Kind.REAL: real, Kind.WIDE: 8}[kind]
 
 
 def flat(leaf: Leaf) -> np.ndarray:

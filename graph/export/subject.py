@@ -84,9 +84,11 @@ def _run(plan: Plan, inputs: Mapping[str, Any]) -> Recording:
         for key, value in inputs.items()
         if key in plan.root.inputs and np.ndim(value) > (plan.root.inputs[key].width > 1)
     ]
-    steps = max(lengths) - 1 if lengths else plan.steps
-    if not lengths:
-        steps = min(steps if steps is not None else MAX_ROWS if plan.can_stop else ROWS_WITHOUT_AN_END, MAX_ROWS - 1)
+    if lengths:
+        steps = max(lengths) - 1
+    else:
+        usual = MAX_ROWS if plan.can_stop else ROWS_WITHOUT_AN_END
+        steps = min(usual if plan.steps is None else plan.steps, MAX_ROWS - 1)
     simulation = Simulation(replace(plan, steps=steps), "auto")
     try:
         simulation.run(inputs)
@@ -100,8 +102,9 @@ def _alone(
 ) -> tuple[Plan, dict[str, Signal], dict[str, Any]]:
     """The block's own plan at its own step; its outputs; and what it is given in a run of the whole diagram."""
     ports = {signal.name.removeprefix(f"{block}."): signal for signal in outputs_of(find_element(whole.root, block))}
-    for key in (key for key in wanted if key not in ports):
-        raise InputError(f"{block} has no output {key!r}.", suggest(key, ports, "Its outputs"))
+    for key in wanted:
+        if key not in ports:
+            raise InputError(f"{block} has no output {key!r}.", suggest(key, ports, "Its outputs"))
     inside = set(_nodes_of(find_element(whole.root, block)))
     wired = {
         feed.signal
@@ -109,9 +112,8 @@ def _alone(
         if item not in inside
         for feed in (*getattr(item, "feeds", {}).values(), *item.controls.values())
     }
-    names = (
-        wanted or [key for key, signal in ports.items() if signal in wired or signal in whole.recorded] or list(ports)
-    )
+    used = [key for key, signal in ports.items() if signal in wired or signal in whole.recorded]
+    names = wanted or used or list(ports)
     recorded = [f"{block}.{key}" for key in names]
     alone, cut = isolate(_again(job, *recorded), block)
     whole = _again(job, *recorded, *(feed.signal.name for feed in cut.values()))
@@ -135,9 +137,8 @@ def _in_own_units(plan: Plan, series: dict[str, Any]) -> None:
             if (inlet := feed.signal.node).is_inlet:
                 unit = (node.inputs.get(port) or node.knobs_of_one()[port].port).unit or feed.type.unit
                 series[inlet.path] = feed.factor * series[inlet.path] + feed.shift
-                inlet.inputs["u"], inlet.outputs["y"] = (
-                    replace(p, unit=unit) for p in (inlet.inputs["u"], inlet.outputs["y"])
-                )
+                inlet.inputs["u"] = replace(inlet.inputs["u"], unit=unit)
+                inlet.outputs["y"] = replace(inlet.outputs["y"], unit=unit)
                 feed.factor, feed.shift = 1.0, 0.0
 
 

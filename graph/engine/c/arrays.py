@@ -82,9 +82,8 @@ def checked_index(body: Body, index: Number, length: Length) -> Number:
         index = operate(body, "+", size, index)
     elif body.checked and index.known is None:
         index = body.simple(index, "at")
-        index = body.hold(
-            choose(body, compare(body, "<", index, whole(0)), operate(body, "+", index, size), index), "at"
-        )
+        is_from_end = compare(body, "<", index, whole(0))
+        index = body.hold(choose(body, is_from_end, operate(body, "+", index, size), index), "at")
     if body.checked or body.target.checks_all:
         is_outside = both(body, "||", compare(body, "<", index, whole(0)), compare(body, ">=", index, size))
         body.fail_if(is_outside, IndexError, "index is out of bounds")
@@ -208,9 +207,10 @@ def each(body: Body, function: Callable[..., Number], *values: Value) -> Number 
     shape: list[Length] = [1] * max(len(shape_of(operand)) for operand in operands)
     for operand in operands:
         for axis, length in enumerate(shape_of(operand), len(shape) - len(shape_of(operand))):
-            shape[axis] = (
-                length if shape[axis] == 1 else shape[axis] if length == 1 else same_length(body, shape[axis], length)
-            )
+            if shape[axis] == 1:
+                shape[axis] = length
+            elif length != 1:
+                shape[axis] = same_length(body, shape[axis], length)
 
     def work_out(indices: Sequence[Number]) -> Number:
         return function(*(at(body, operand, indices) for operand in operands))
@@ -237,7 +237,7 @@ def fill(body: Body, array: Array, value: Value) -> None:
     origins = source.origins if isinstance(source, Array) else frozenset()
     if isinstance(source, Number):
         source = body.simple(source)
-    elif {origin[0] for origin in origins} != {"fresh"} or origins & array.origins:
+    elif {origin.kind for origin in origins} != {"fresh"} or origins & array.origins:
         # It may be made from the very numbers that it replaces.
         source = copied(body, source)
     if len(shape_of(source)) > len(array.shape):

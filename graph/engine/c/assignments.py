@@ -31,6 +31,7 @@ from .values import (
     fixed_size,
     form_of,
     origins_of,
+    pointer_to,
     whole,
 )
 
@@ -53,8 +54,8 @@ def names_in(trees: Sequence[ast.AST], context: type) -> list[str]:
 
 def _seen_outside(value: Array) -> frozenset[Origin]:
     """The arrays of the function's caller that this one may be."""
-    originals = (origin[1] if origin[0] == "copy" else origin for origin in value.origins)
-    return frozenset(origin for origin in originals if origin[0] in ("member", "argument"))
+    originals = (origin.which if origin.kind == "copy" else origin for origin in value.origins)
+    return frozenset(origin for origin in originals if origin.kind in ("member", "argument"))
 
 
 def _outliving(tree: Definition) -> list[str]:
@@ -92,12 +93,8 @@ class Assignments(Expressions):
 
     def is_stale(self, origins: dict[str, frozenset[Origin]], gives_by_pointer: bool) -> bool:
         """Whether this pass, which began with these findings, has found out something after it was needed."""
-        late = [
-            name
-            for name in self.found.origins
-            if self.found.origins[name] != origins.get(name) and self.stores[name] > 1
-        ]
-        return self.has_widened or bool(late) or gives_by_pointer != self.found.gives_by_pointer
+        is_late = any(now != origins.get(name) and self.stores[name] > 1 for name, now in self.found.origins.items())
+        return self.has_widened or is_late or gives_by_pointer != self.found.gives_by_pointer
 
     def assign(self, target: ast.expr, value: Value) -> None:
         match target:
@@ -151,12 +148,9 @@ class Assignments(Expressions):
         for place, item in enumerate(items):  # As in a, b = b, a: all are worked out before any is stored.
             names, fields = names_in(targets[:place], ast.Store), self.fields_among(targets[:place])
             at_risk = {slot for key, slot in self.slots.items() if key[0].partition(" ")[0] in names}
-            codes = " ".join(
-                [
-                    *(p.code for p in pieces(self, item)),
-                    item.start.code if isinstance(item, Array) and item.start else "",
-                ]
-            )
+            codes = " ".join(piece.code for piece in pieces(self, item))
+            if isinstance(item, Array) and item.start:
+                codes += f" {item.start.code}"
             reads_memory = isinstance(item, Number | Group) and re.search(r"[(\[]|->", codes)
             writes_memory = not all(isinstance(target, ast.Name) for target in targets[:place])
             if isinstance(item, Array) and item.code in fields:
@@ -185,10 +179,7 @@ class Assignments(Expressions):
         value = in_memory(self, value)
         self.bound |= origins_of(value)
         if isinstance(value, Group):
-            items = (
-                self.bind(f"{name} {key}", item, is_only, must_copy)
-                for key, item in zip(value.fields or range(len(value.items)), value.items, strict=True)
-            )
+            items = (self.bind(f"{name} {key}", item, is_only, must_copy) for key, item in value.named_items())
             return Group(tuple(items), value.fields)
         if isinstance(value, Number):
             return value if is_only and value.known is not None else self.bind_number(name, value, is_only)
@@ -197,22 +188,17 @@ class Assignments(Expressions):
                 return Thing(value.value, self.bind(name, value.owner, is_only))
             return value
         assert not isinstance(value, Formula)
-        is_fixed = isinstance(value, Instance) or all(
-            self.is_fixed(n) for n in (*value.shape, value.start) if isinstance(n, Number)
-        )
-        if (
-            is_only
-            and is_fixed
-            and not must_copy
-            and re.fullmatch(r"[\w.>-]+", value.code)
-            and re.findall(r"\w+", value.code)[0] not in self.changing
-        ):
+        if is_only and not must_copy and self.stays_put(value):
             return value
-        return (
-            self.bind_part(name, value, is_only)
-            if isinstance(value, Instance)
-            else self.bind_array(name, value, is_only)
-        )
+        if isinstance(value, Instance):
+            return self.bind_part(name, value, is_only)
+        return self.bind_array(name, value, is_only)
+
+    def stays_put(self, value: Array | Instance) -> bool:
+        """Whether its code leads to the same memory on every later line, so that it needs no pointer."""
+        numbers = [n for n in (*value.shape, value.start) if isinstance(n, Number)] if isinstance(value, Array) else []
+        is_plain = re.fullmatch(r"[\w.>-]+", value.code) and re.findall(r"\w+", value.code)[0] not in self.changing
+        return bool(is_plain) and all(map(self.is_fixed, numbers))
 
     def is_fixed(self, number: Number) -> bool:
         """Whether its code is sure to mean the same on every later line."""
@@ -221,7 +207,8 @@ class Assignments(Expressions):
     def slot(self, name: str, form: Any, is_only: bool) -> str:
         if (name, form) not in self.slots:
             self.slots[name, form] = self.names.new(name)
-        self.changing |= set() if is_only else {self.slots[name, form]}
+        if not is_only:
+            self.changing.add(self.slots[name, form])
         return self.slots[name, form]
 
     def widened(self, name: str, kind: Kind) -> Kind:
@@ -242,20 +229,19 @@ class Assignments(Expressions):
 
     def bind_part(self, name: str, part: Instance, is_only: bool) -> Instance:
         variable, kind = self.slot(name, form_of(part), is_only), self.unit.structs.name(part.layout)
-        self.declared[variable] = lambda: f"{'const ' * (not self.effects.writes)}{kind} *{variable} = NULL;"
+        self.declared[variable] = lambda: f"{pointer_to(kind, variable, bool(self.effects.writes))} = NULL;"
         self.line(f"{variable} = {part.address};")
         return replace(part, code=variable, is_pointer=True)
 
     def bind_array(self, name: str, value: Array, is_only: bool) -> Array:
         """A pointer. A loop makes an array in the same place on each turn, so two names cannot share it."""
-        is_remade = any(origin[0] == "fresh" and origin[2] for origin in value.origins)
-        is_named = any(origin[0] == "local" for origin in value.origins) or value.code in (
-            getattr(other, "code", "") for other in self.variables.values()
-        )
+        is_remade = any(origin.is_in_loop for origin in value.origins)
+        named = [getattr(other, "code", "") for other in self.variables.values()]
+        is_named = value.code in named or any(origin.kind == "local" for origin in value.origins)
         if is_remade and is_named and (not is_only or value.code in self.changing):
             raise Untranslatable(f"{name} is another name for an array that a loop makes afresh", "Take a .copy().")
         if is_remade and not is_only:
-            shared = {("copy", origin) for origin in _seen_outside(value)}
+            shared = {Origin("copy", origin) for origin in _seen_outside(value)}
             value = arrays.copied(self, value)
             value = replace(value, origins=value.origins | shared, is_read_only=bool(shared))
         variable = self.slot(name, form_of(value), is_only)
@@ -266,9 +252,8 @@ class Assignments(Expressions):
             n if isinstance(n, int) else self.bind_number(f"{name} length {axis}", n, is_only)
             for axis, n in enumerate(shape)
         ]
-        origins = self.found.origins[name] = (
-            value.origins | self.found.origins.get(name, frozenset()) | {("local", variable)}
-        )
+        origins = value.origins | self.found.origins.get(name, frozenset()) | {Origin("local", variable)}
+        self.found.origins[name] = origins
         return replace(value, code=variable, shape=tuple(shape), start=None, origins=origins)
 
     def store(self, part: Instance, name: str, value: Value) -> None:
@@ -276,40 +261,41 @@ class Assignments(Expressions):
         is_kept = member and name in layout.cls.fields and layout.cls.fields[name].role in ("state", "scratch")
         # Any other attribute would, in Python, go on sharing its numbers with whatever else holds them.
         held = {origin for other in (*self.variables.values(), *self.waiting) for origin in origins_of(other)}
-        is_unshared = all(origin[0] == "fresh" and origin not in held for origin in origins_of(value))
+        is_unshared = all(origin.kind == "fresh" and origin not in held for origin in origins_of(value))
         if member and member.kind == "array" and (is_kept or (is_unshared and name not in layout.cls.fields)):
-            value = array(self, value)
-            own = array(self, self.member(part, name))
-            if value.shape != own.shape or not isinstance(own, Array):
-                raise Untranslatable(f"self.{name} is given another shape than it has", "Give it that shape in setup.")
-            self.effects.replaces.add((layout, name))
-            self.check_aliases({(layout, name)}, list(self.variables.values()))
-            arrays.fill(self, own, value)
-            return
-        if not member or member.kind != "number":
-            mend = (
-                f"Write into it, as in `self.{name}[:] = new`."
-                if member and member.kind == "array"
-                else "Keep to numbers."
-            )
+            self.store_array(part, name, array(self, value))
+        elif member and member.kind == "number":
+            self.store_number(part, name, number(value))
+        else:
+            is_array = member and member.kind == "array"
+            mend = f"Write into it, as in `self.{name}[:] = new`." if is_array else "Keep to numbers."
             raise Untranslatable(f"self.{name} is neither a number nor a state, and cannot be replaced", mend)
-        structs = self.unit.structs
-        stored = to_store(self, number(value), structs.kind(layout, name), f"self.{name}")
-        if (layout, name) not in self.target.unread:
-            self.effects.writes.add((layout, name))
-            self.line(f"{part.member(structs.member(layout, name))} = {stored.code};")
-            self.line(
-                *(
-                    [f"{part.member(structs.member(layout, name, 'residue'))} = 0;"]
-                    if (layout, name) in self.target.summed
-                    else []
-                )
-            )
-            self.changes += 1
+
+    def store_array(self, part: Instance, name: str, value: Array | Formula) -> None:
+        own = array(self, self.member(part, name))
+        if value.shape != own.shape or not isinstance(own, Array):
+            raise Untranslatable(f"self.{name} is given another shape than it has", "Give it that shape in setup.")
+        self.effects.replaces.add((part.layout, name))
+        self.check_aliases({(part.layout, name)}, list(self.variables.values()))
+        arrays.fill(self, own, value)
+
+    def store_number(self, part: Instance, name: str, value: Number) -> None:
+        structs, place = self.unit.structs, (part.layout, name)
+        stored = to_store(self, value, structs.kind(*place), f"self.{name}")
+        if place in self.target.unread:
+            return
+        self.effects.writes.add(place)
+        self.line(f"{part.member(structs.member(*place))} = {stored.code};")
+        if place in self.target.summed:
+            self.line(f"{part.member(structs.member(*place, 'residue'))} = 0;")
+        self.changes += 1
 
     def augment(self, target: ast.expr, sign: str, node: ast.expr) -> None:
-        where = self.view(target) if isinstance(target, ast.Subscript) else None
-        present = self.value(target) if where is None else where if where.shape else arrays.element(self, where, [])
+        if isinstance(target, ast.Subscript):
+            where = self.view(target)
+            present = where if where.shape else arrays.element(self, where, [])
+        else:
+            where, present = None, self.value(target)
         old, term = self.in_order([lambda: present, lambda: self.value(node)])
         if isinstance(term, Number) and term.known == 0 and isinstance(node, ast.Call) and sign == "+":
             return  # The residue of a state that has none.
@@ -317,28 +303,24 @@ class Assignments(Expressions):
         if isinstance(present, Array):
             self.store_in(present, new)
             return
-        if (
-            sign in "+-"
-            and isinstance(present, Number)
-            and self.add_to_state(target, where, present, sign, number(term))
-        ):
+        is_sum = sign in "+-" and isinstance(present, Number)
+        if is_sum and self.add_to_state(target, where, number(present), sign, number(term)):
             return
         count = len(self.lines)
-        self.assign(target, new) if where is None else self.store_in(where, new)
-        # Where C can say it as Python did, let it.
-        if (
-            isinstance(new, Number)
-            and isinstance(present, Number)
-            and len(self.lines) == count + 1
-            and sign in ("+", "-", "*", "/")
-        ):
-            operand = convert(self, number(term), new.kind)
-            if (
-                self.lines[-1].strip() == f"{present.code} = {new.code};"
-                and old is present
-                and new.kind is present.kind is not Kind.WIDE
-            ):
-                self.lines[-1] = self.lines[-1].replace(f"= {new.code};", f"{sign}= {operand.code};")
+        if where is None:
+            self.assign(target, new)
+        else:
+            self.store_in(where, new)
+        is_one_line = len(self.lines) == count + 1 and old is present
+        if is_one_line and isinstance(new, Number) and isinstance(present, Number) and sign in ("+", "-", "*", "/"):
+            self.shorten(present, sign, number(term), new)
+
+    def shorten(self, present: Number, sign: str, term: Number, new: Number) -> None:
+        """Write the last line, x = x + y, as x += y, as Python had it."""
+        is_plain = self.lines[-1].strip() == f"{present.code} = {new.code};"
+        if is_plain and new.kind is present.kind and new.kind is not Kind.WIDE:
+            operand = convert(self, term, new.kind)
+            self.lines[-1] = self.lines[-1].replace(f"= {new.code};", f"{sign}= {operand.code};")
 
     def add_to_state(self, target: ast.expr, where: Array | None, present: Number, sign: str, term: Number) -> bool:
         """In single precision, a state that is a running sum keeps what rounding leaves out."""
@@ -348,7 +330,8 @@ class Assignments(Expressions):
         if not isinstance(part := self.value(owner.value), Instance) or (where and where.code == "NULL"):
             return False
         place, declared = (part.layout, owner.attr), part.layout.cls.fields.get(owner.attr)
-        self.effects.sums |= {place} if declared and declared.role == "state" else set()
+        if declared and declared.role == "state":
+            self.effects.sums.add(place)
         if place not in self.target.summed:
             return False
         residue = part.member(self.unit.structs.member(*place, "residue"))
@@ -361,7 +344,7 @@ class Assignments(Expressions):
 
     def give(self, value: Value) -> None:
         value = in_memory(self, value)
-        is_new = isinstance(value, Array) and (value.steps or any(origin[0] == "fresh" for origin in value.origins))
+        is_new = isinstance(value, Array) and (value.steps or any(origin.kind == "fresh" for origin in value.origins))
         self.found.gives_by_pointer |= isinstance(value, Group) or bool(is_new)
         result = self.as_result(value, "return")
         if self.result is not None and form_of(self.result) != form_of(result):
@@ -379,11 +362,10 @@ class Assignments(Expressions):
             self.line(*(f"*{room.code} = {as_number(n).code};" for room, n in lengths if isinstance(room, Number)))
         if isinstance(result, Number) and isinstance(value, Number):
             self.line(f"return {convert(self, value, result.kind).code};")
+        elif isinstance(value, Array) and not self.found.gives_by_pointer:
+            self.line(f"return {arrays.address(self, value)};")
         else:
-            is_address = isinstance(value, Array) and not self.found.gives_by_pointer
-            self.line(
-                f"return {arrays.address(self, value)};" if is_address and isinstance(value, Array) else "return;"
-            )
+            self.line("return;")
 
     def as_result(self, value: Value, key: str) -> Value:
         """The form in which a value is handed back, with the names of the pointers that it goes through."""
@@ -399,11 +381,7 @@ class Assignments(Expressions):
                 name = self.slot(key.replace("return", "result", 1), "out", True)
                 return Array(name, value.kind, value.shape, self.returned[key])
             case Group():
-                keys = value.fields or range(len(value.items))
-                return Group(
-                    tuple(self.as_result(item, f"{key} {k}") for k, item in zip(keys, value.items, strict=True)),
-                    value.fields,
-                )
+                return Group(tuple(self.as_result(item, f"{key} {k}") for k, item in value.named_items()), value.fields)
             case Thing(owner=None):
                 return value
         raise Untranslatable(f"it returns {described(value)} that has no fixed size", "Return numbers, or a field.")

@@ -31,9 +31,13 @@ MAX_LOCAL_NUMBERS = 20_000
 _SETS = re.compile(r"^(?P<indent> *)(?P<name>\w+)(?P<index>\[.*?\])? [-+*/]?= (?P<value>.*\n?)", re.MULTILINE)
 
 
+def without_comments(code: str) -> str:
+    return re.sub(r"(?s)/\*.*?\*/", "", code)
+
+
 def words_in(code: str) -> set[str]:
     """The names in some C, but for those of members and those in comments."""
-    return set(re.findall(r"(?<![\w.])(?<!->)\w+", re.sub(r"(?s)/\*.*?\*/", "", code)))
+    return set(re.findall(r"(?<![\w.])(?<!->)\w+", without_comments(code)))
 
 
 @dataclass
@@ -146,9 +150,8 @@ class Body:
             return
         name = self.names.new("ijklmn"[min(self.loops, 5)])
         self.loops += 1
-        with self.inside(
-            f"for (ptrdiff_t {name} = 0; {name} < {length if isinstance(length, int) else length.code}; {name}++)"
-        ):
+        count = length if isinstance(length, int) else length.code
+        with self.inside(f"for (ptrdiff_t {name} = 0; {name} < {count}; {name}++)"):
             yield Number(name, Kind.INDEX)
         self.loops -= 1
         self.names.taken.remove(name)
@@ -159,7 +162,7 @@ class Body:
         return Number(name, kind)
 
     def zero(self, kind: Kind) -> str:
-        return "{0, 0}" if kind is Kind.WIDE else "false" if kind is Kind.BOOL else "0"
+        return {Kind.WIDE: "{0, 0}", Kind.BOOL: "false"}.get(kind, "0")
 
     def hold(self, number: Number, wish: str = "value") -> Number:
         """The same number in a variable of its own, so that it is worked out here, and once."""
@@ -176,19 +179,15 @@ class Body:
     def buffer(self, shape: Sequence[Length], kind: Kind, wish: str = "array") -> Array:
         """Room on the stack for a new array."""
         if (size := fixed_size(shape)) is None or size > MAX_LOCAL_NUMBERS:
-            cause = (
-                "it makes an array whose size is not fixed"
-                if size is None
-                else f"it makes an array of {size:,} numbers"
-            )
+            cause = "it makes an array " + ("whose size is not fixed" if size is None else f"of {size:,} numbers")
             raise Untranslatable(cause, "Take its size from len() of a field, or make it in setup and write into it.")
         name, kind = self.names.new(wish), Kind.INT if kind is Kind.INDEX else min(kind, Kind.REAL)
         self.declared[name] = lambda: f"{self.target.type_of(kind)} {name}[{max(size, 1)}] = {{0}};"
         self.buffers.add(name)
-        return Array(name, kind, tuple(shape), frozenset({("fresh", name, self.loops > 0)}))
+        return Array(name, kind, tuple(shape), frozenset({Origin("fresh", name, self.loops > 0)}))
 
     def note_read(self, array: Array) -> None:
-        self.effects.reads |= {origin[1:] for origin in array.origins if origin[0] == "member"}
+        self.effects.reads |= {origin.which for origin in array.origins if origin.kind == "member"}
 
     def check_writable(self, array: Array) -> None:
         if array.is_read_only:
@@ -200,12 +199,12 @@ class Body:
         self.check_writable(array)
         self.outdate(set(array.origins))
         self.filled |= array.origins
-        self.effects.writes |= {origin[1:] for origin in array.origins if origin[0] == "member"}
+        self.effects.writes |= {origin.which for origin in array.origins if origin.kind == "member"}
         # Filling an array that has no name yet changes nothing that an earlier operand could read.
-        self.changes += any(origin[0] != "fresh" or origin in self.bound for origin in array.origins)
+        self.changes += any(origin.kind != "fresh" or origin in self.bound for origin in array.origins)
 
     def outdate(self, changed: set[Origin]) -> None:
-        copies = {("copy", origin) for origin in changed}
+        copies = {Origin("copy", origin) for origin in changed}
         for name, value in self.variables.items():
             if (origins := origins_of(value)) & copies and not changed <= origins:
                 self.variables[name] = OUTDATED
@@ -260,7 +259,7 @@ class Body:
             text = re.sub(r"(?m)^( *)\} else \{\n\1\}$", r"\1}", text)
         used = words_in(text)
         declarations = [declare() for name, declare in self.declared.items() if name in used]
-        return [*declarations, *[""] * bool(declarations), *text.splitlines()]
+        return [*declarations, "", *text.splitlines()] if declarations else text.splitlines()
 
     def _right_side(self, statement: re.Match[str]) -> str:
         """What an assignment reads. Writing through a pointer reads that pointer."""

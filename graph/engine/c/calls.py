@@ -15,11 +15,11 @@ from .values import (
     Kind,
     Number,
     Origin,
-    Rank,
     Thing,
     Untranslatable,
     Value,
     origins_of,
+    pointer_to,
 )
 
 
@@ -51,51 +51,63 @@ def in_memory(body: Body, value: Value) -> Value:
 
 def _for_the_caller(result: Array, named: dict[str, Value]) -> frozenset[Origin]:
     """The origins of a function's result, with those of each argument in place of its name."""
-    return frozenset().union(*(origins_of(named[o[1]]) if o[0] == "argument" else [o] for o in result.origins))
+    origins = set()
+    for origin in result.origins:
+        origins |= origins_of(named[origin.which]) if origin.kind == "argument" else {origin}
+    return frozenset(origins)
 
 
 class Calls(Body):
     def use(self, callee: Function, named: dict[str, Value]) -> Value:
-        given = [piece for value in named.values() for piece in pieces(self, value)]
+        """Call it with these arguments."""
+        self.take_on_effects(callee, named)
+        texts, effects = self.passed(callee, named), callee.effects
+        result = self.room_for(callee.result, callee.gives_by_pointer, named)
+        rooms = handed_back(self, result, callee.gives_by_pointer)
+        texts += [f"&{room.code}" if isinstance(room, Number) else room.code for room in rooms]
+        if effects.can_fail:
+            texts.append("fault")
+        code = f"{callee.token}({', '.join(texts)})"
+        is_pure = not (effects.writes or callee.written or effects.can_fail or callee.gives_by_pointer)
+        if callee.gives_by_pointer or not isinstance(result, Number | Array):
+            if not is_pure:
+                self.line(f"{code};")
+        elif isinstance(result, Number):
+            result = Number(code, result.kind) if is_pure else self.kept(Number(code, result.kind))
+        else:
+            origins = _for_the_caller(result, named)
+            result = self.pointer(callee.wish, replace(result, code=code, origins=origins, is_read_only=True))
+            self.results.add(result.code)
+        self.changes += bool(effects.writes)
+        if effects.can_fail:
+            with self.inside("if (*fault)"):
+                self.leave()
+        return result
+
+    def take_on_effects(self, callee: Function, named: dict[str, Value]) -> None:
         self.calls.append(callee)
         self.effects.include(callee.effects)
         # A diagram's own lines have put each vector on its wire before they go on.
         held = [] if is_generated(self.function) else self.variables.values()
         self.check_aliases(callee.effects.replaces, [*named.values(), *held])
-        self.outdate({("member", *place) for place in callee.effects.writes})
+        self.outdate({Origin("member", place) for place in callee.effects.writes})
         for name in callee.written:
             for piece in pieces(self, named[name]):
                 if isinstance(piece, Array):
                     self.note_write(piece)
-        texts = []
+
+    def passed(self, callee: Function, named: dict[str, Value]) -> list[str]:
+        """The code of each argument that it uses."""
+        given, texts = [piece for value in named.values() for piece in pieces(self, value)], []
         for place, kind in callee.parameters:
             piece = given[place]
             if isinstance(piece, Number):
                 texts.append(convert(self, piece, piece.kind if kind is None else kind).code)
             else:
                 texts.append(arrays.address(self, piece) if isinstance(piece, Array) else piece.address)
-        result = self.room_for(callee.result, callee.gives_by_pointer, named)
-        rooms = handed_back(self, result, callee.gives_by_pointer)
-        texts += [f"&{room.code}" if isinstance(room, Number) else room.code for room in rooms]
-        code = f"{callee.token}({', '.join([*texts, *['fault'] * callee.effects.can_fail])})"
-        is_pure = not (callee.effects.writes or callee.written or callee.effects.can_fail or callee.gives_by_pointer)
-        if callee.gives_by_pointer or not isinstance(result, Number | Array):
-            self.line(*([] if is_pure else [f"{code};"]))
-        elif isinstance(result, Number):
-            result = (
-                Number(code, result.kind, Rank.ATOM) if is_pure else self.kept(Number(code, result.kind), callee.wish)
-            )
-        else:
-            origins = _for_the_caller(result, named)
-            result = self.pointer(callee.wish, replace(result, code=code, origins=origins, is_read_only=True))
-            self.results.add(result.code)
-        self.changes += bool(callee.effects.writes)
-        if callee.effects.can_fail:
-            with self.inside("if (*fault)"):
-                self.leave()
-        return result
+        return texts
 
-    def kept(self, result: Number, wish: str) -> Number:
+    def kept(self, result: Number) -> Number:
         held = self.hold(result, "result")
         self.results.add(held.code)
         return held
@@ -105,7 +117,8 @@ class Calls(Body):
             return Group(tuple(self.room_for(item, True, named) for item in result.items), result.fields)
         if isinstance(result, Array) and by_pointer:
             room, shared = self.buffer(result.shape, result.kind, "result"), _for_the_caller(result, named)
-            copies = {o if o[0] == "copy" else ("copy", o) for o in shared if o[0] != "fresh" or o in self.bound}
+            shared = {origin for origin in shared if origin.kind != "fresh" or origin in self.bound}
+            copies = {origin if origin.kind == "copy" else Origin("copy", origin) for origin in shared}
             return replace(room, origins=room.origins | copies, is_read_only=bool(copies))
         if isinstance(result, Array):
             return replace(
@@ -118,18 +131,18 @@ class Calls(Body):
         name = self.names.new(f"{wish} array")
         self.declare_pointer(name, target.kind)
         self.line(f"{name} = {arrays.address(self, target)};")
-        return replace(target, code=name, start=None, origins=target.origins | {("local", name)})
+        return replace(target, code=name, start=None, origins=target.origins | {Origin("local", name)})
 
     def declare_pointer(self, name: str, kind: Kind) -> None:
-        self.declared[name] = lambda: (
-            f"{'const ' * (('local', name) not in self.filled)}{self.target.type_of(kind)} *{name} = NULL;"
-        )
+        type = self.target.type_of(kind)
+        self.declared[name] = lambda: f"{pointer_to(type, name, Origin('local', name) in self.filled)} = NULL;"
 
     def check_aliases(self, replaced: set[Any], others: list[Value | None]) -> None:
         """After `self.x = new`, another name for the old array keeps the old numbers in Python, and would not in C."""
         for other in [*others, *self.waiting] if replaced else []:
             for origin in origins_of(other):
-                if origin[0] == "member" and origin[1:] in replaced:
+                if origin.kind == "member" and origin.which in replaced:
+                    _, name = origin.which
                     raise Untranslatable(
-                        f"self.{origin[2]} is replaced while another name holds it", "Take a .copy() first."
+                        f"self.{name} is replaced while another name holds it", "Take a .copy() first."
                     )

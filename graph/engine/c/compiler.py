@@ -58,11 +58,8 @@ def find_compiler() -> tuple[str, ...] | None:
 @remembered
 def _working_compiler(chosen: str, path: str) -> tuple[str, ...] | None:
     # Without Apple's tools, cc is a stand-in that opens a dialogue.
-    if (
-        sys.platform == "darwin"
-        and not chosen
-        and subprocess.run(["xcode-select", "-p"], capture_output=True).returncode
-    ):
+    may_be_stand_in = sys.platform == "darwin" and not chosen
+    if may_be_stand_in and subprocess.run(["xcode-select", "-p"], capture_output=True).returncode:
         return None
     for words in [shlex.split(chosen, posix=os.name != "nt")] if chosen.strip() else [["cc"], ["gcc"], ["clang"]]:
         if not (found := shutil.which(words[0], path=path)):
@@ -109,16 +106,8 @@ def build(
         for name, text in {"the-program.c": source, **(headers or {})}.items():
             Path(folder, name).write_text(text, encoding="ascii")
         library = f"program{ending}"
-        arguments = [
-            *command,
-            *options,
-            "-shared",
-            *["-fPIC"] * (ending != ".dll"),
-            "the-program.c",
-            "-o",
-            library,
-            "-lm",
-        ]
+        shared = ["-shared"] if ending == ".dll" else ["-shared", "-fPIC"]
+        arguments = [*command, *options, *shared, "the-program.c", "-o", library, "-lm"]
         done = subprocess.run(
             arguments, cwd=folder, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL
         )
@@ -181,7 +170,9 @@ def translate(layout: Layout, widths: tuple[int, int], checks_all: bool = False)
     except Untranslatable as error:
         raise error.refusal() from error
     everything = ["self", "start", "stop", "given", count.code, "rows", count.code]
-    arguments = [everything[place] for place, _ in run.parameters] + ["fault"] * run.effects.can_fail
+    arguments = [everything[place] for place, _ in run.parameters]
+    if run.effects.can_fail:
+        arguments.append("fault")
     ending = _ENTRY.format(
         program=unit.structs.name(layout), size=8 * layout.words, call=f"{run.token}({', '.join(arguments)})"
     )

@@ -30,12 +30,14 @@ from .values import (
     Instance,
     Kind,
     Number,
+    Origin,
     Thing,
     Untranslatable,
     Value,
     as_number,
     described,
     form_of,
+    whole,
 )
 
 SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%", ast.Pow: "**"}
@@ -139,13 +141,7 @@ class Expressions(Calls):
             case Group() if name in owner.fields:
                 return owner.items[owner.fields.index(name)]
             case Array() | Formula() if name in ("shape", "size", "ndim", "T", *METHODS):
-                if name in METHODS:
-                    return Thing(METHODS[name], owner)
-                if name == "shape":
-                    return Group(tuple(map(as_number, owner.shape)))
-                if name == "T":
-                    return arrays.transposed(self, owner)
-                return arrays.size_of(self, owner.shape if name == "size" else [len(owner.shape)])
+                return self.of_array(owner, name)
             case Thing(value=super() as parent, owner=Instance()) if isinstance(
                 getattr(parent, name, None), FunctionType
             ):
@@ -156,6 +152,18 @@ class Expressions(Calls):
                 if isinstance(owner.value, ModuleType) or isinstance(found, Thing):
                     return found
         raise Untranslatable(f"`.{name}` of {described(owner)} has no form in C", _LOOPS)
+
+    def of_array(self, owner: Array | Formula, name: str) -> Value:
+        match name:
+            case "shape":
+                return Group(tuple(map(as_number, owner.shape)))
+            case "size":
+                return arrays.size_of(self, owner.shape)
+            case "ndim":
+                return whole(len(owner.shape))
+            case "T":
+                return arrays.transposed(self, owner)
+        return Thing(METHODS[name], owner)
 
     def member(self, part: Instance, name: str) -> Value:
         layout, structs = part.layout, self.unit.structs
@@ -172,19 +180,16 @@ class Expressions(Calls):
         code = part.member(structs.member(layout, name))
         if member.layout:
             count = member.shape[0] if member.kind == "parts" else None
-            return Instance(
-                code if member.words else f"(({structs.name(member.layout)} *)0)",
-                member.layout,
-                count is not None or not member.words,
-                count,
-            )
+            if not member.words:  # It takes no room, so the struct does not have it.
+                return Instance(f"(({structs.name(member.layout)} *)0)", member.layout, True, count)
+            return Instance(code, member.layout, count is not None, count)
         kind, place = structs.kind(layout, name), (layout, name)
         if member.kind == "number":
             if place in self.target.settled:
                 return self.target.literal(self.target.settled[place])
             self.effects.reads.add(place)
             return Number(code, kind)
-        origins = frozenset({("member", layout, name)})
+        origins = frozenset({Origin("member", place)})
         if member.kind == "array":
             note = annotations(layout.cls).get(name) if name in layout.cls.fields else None
             is_list = bool(note) and get_origin(note.type) is list
@@ -219,10 +224,9 @@ class Expressions(Calls):
         index = indices[0] if len(indices) == 1 else None
         if isinstance(owner, Instance) and owner.count is not None and isinstance(index, Number):
             index = arrays.checked_index(self, index, owner.count)
-            has_room = owner.count and owner.layout.words
-            return (
-                Instance(f"{owner.code}[{index.code}]", owner.layout, False) if has_room else replace(owner, count=None)
-            )
+            if owner.count and owner.layout.words:
+                return Instance(f"{owner.code}[{index.code}]", owner.layout, False)
+            return replace(owner, count=None)
         if isinstance(owner, Group) and isinstance(index, arrays.Slice):
             if any(end and end.known is None for end in (index.start, index.stop)):
                 raise Untranslatable("a slice of a list or a tuple has ends that are not fixed", "Use np.array.")
@@ -267,12 +271,12 @@ class Expressions(Calls):
 
     def joined(self, sign: str, first: Number, lines: list[str], second: Number) -> Number:
         """first && second, or first || second, where `lines` lead up to the second."""
-        if first.known is not None:
-            self.line(*([] if first.known == (sign == "||") else lines))
+        if first.known is not None and first.known != (sign == "||"):  # The second decides.
+            self.line(*lines)
         if not lines or first.known is not None:
             return both(self, sign, first, second)
         result = self.hold(first, "holds")
-        with self.inside(f"if ({'!' * (sign == '||')}{result.code})"):
+        with self.inside(f"if (!{result.code})" if sign == "||" else f"if ({result.code})"):
             self.line(*lines, f"{result.code} = {second.code};")
         return result
 
@@ -346,6 +350,10 @@ class Expressions(Calls):
         given = self.values([*node.args, *(word.value for word in node.keywords)])
         arguments = [*([callee.owner] if callee.owner else []), *given[: len(node.args)]]
         keywords = {str(word.arg): value for word, value in zip(node.keywords, given[len(node.args) :], strict=True)}
+        return self.apply(node, function, arguments, keywords)
+
+    def apply(self, node: ast.Call, function: Any, arguments: list[Value], keywords: dict[str, Value]) -> Value:
+        """A NamedTuple, a function that has a form in C, or one that is translated in its turn."""
         if isinstance(function, type) and (fields := getattr(function, "_fields", None)):
             defaults = {name: self.lift(value, "") for name, value in getattr(function, "_field_defaults", {}).items()}
             named = defaults | dict(zip(fields, arguments, strict=False)) | keywords

@@ -75,6 +75,10 @@ def _operation(sign: str) -> Callable[..., Number]:
     return lambda body, a, b: operate(body, sign, a, b)
 
 
+def _times(factor: float) -> Callable[..., Number]:
+    return lambda body, x: operate(body, "*", x, body.target.literal(factor))
+
+
 def _rounding(name: str) -> Callable[..., Number]:
     return lambda body, x: scalars.to_whole(body, scalars.of_math(body, name, x) if x.kind >= Kind.REAL else x)
 
@@ -88,11 +92,9 @@ def _keeping_nan(name: str) -> Callable[..., Number]:
 
     def handler(body: Body, a: Number, b: Number) -> Number:
         b = body.simple(b)
-        return (
-            choose(body, _test("isnan")(body, b), b, extreme(body, name, a, b))
-            if b.kind >= Kind.REAL and (b.known is None or math.isnan(b.known))
-            else extreme(body, name, a, b)
-        )
+        if b.kind >= Kind.REAL and (b.known is None or math.isnan(b.known)):
+            return choose(body, _test("isnan")(body, b), b, extreme(body, name, a, b))
+        return extreme(body, name, a, b)
 
     return handler
 
@@ -127,12 +129,8 @@ by_element(scalars.to_whole, int, np.int64)
 by_element(truth, bool)
 by_element(real, guards.real, guards.real.compiled_as)  # pyright: ignore[reportFunctionMemberAccess]
 by_element(lambda body, x: operate(body, "*", body.simple(x), body.simple(x)), np.square)
-by_element(
-    lambda body, x: operate(body, "*", x, body.target.literal(math.pi / 180)), math.radians, np.radians, np.deg2rad
-)
-by_element(
-    lambda body, x: operate(body, "*", x, body.target.literal(180 / math.pi)), math.degrees, np.degrees, np.rad2deg
-)
+by_element(_times(math.pi / 180), math.radians, np.radians, np.deg2rad)
+by_element(_times(180 / math.pi), math.degrees, np.degrees, np.rad2deg)
 by_element(lambda body, test, a, b: choose(body, truth(body, test), a, b), np.where)
 by_element(lambda body, x, low, high: _keeping_nan("min")(body, _keeping_nan("max")(body, x, low), high), np.clip)
 
@@ -179,7 +177,8 @@ def _length(body: Body, value: Value) -> Value:
 def _finite(body: Body, value: Value) -> Value:
     if value is NONE:
         raise Untranslatable("its output returns nothing", "Return a number.")
-    held = body.simple(real(body, given := number(value)))
+    given = number(value)
+    held = body.simple(real(body, given))
     if given.kind >= Kind.REAL:
         body.fail_if(Number(f"!isfinite({held.code})", Kind.BOOL), guards.NotFinite)
     return held
@@ -286,8 +285,9 @@ def _concatenate(body: Body, parts: Value) -> Value:
         raise Untranslatable("it joins arrays whose lengths are not fixed", "Write a loop.")
     joined, start = body.buffer((sum(lengths), *pieces[0].shape[1:]), max(piece.kind for piece in pieces)), 0
     for piece, length in zip(pieces, lengths, strict=True):
-        view = arrays.pick(body, joined, [arrays.Slice(whole(start), whole(start := start + length), 1)])
+        view = arrays.pick(body, joined, [arrays.Slice(whole(start), whole(start + length), 1)])
         arrays.fill(body, arrays.stored(body, array(body, view)), piece)
+        start += length
     return joined
 
 
@@ -307,9 +307,8 @@ def _reshape(body: Body, value: Value, *lengths: Value) -> Value:
 @translates(np.ravel)
 def _ravel(body: Body, value: Value) -> Value:
     source = array(body, value)
-    return _reshape(
-        body, source if isinstance(source, Array) and source.steps is None else arrays.copied(body, source), whole(-1)
-    )
+    is_contiguous = isinstance(source, Array) and source.steps is None
+    return _reshape(body, source if is_contiguous else arrays.copied(body, source), whole(-1))
 
 
 # Linear algebra.

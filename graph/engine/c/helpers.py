@@ -142,6 +142,7 @@ def helpers_for(code: str, real: str, wide: str, suffix: str) -> list[str]:
     """Those that this code calls, and those that they call."""
     needed = set(re.findall(r"\b(\w+)\(", code))
     for name in reversed(HELPERS):  # Each calls only those before it.
-        needed |= set(re.findall(r"\b(\w+)\(", HELPERS[name])) if name in needed else set()
+        if name in needed:
+            needed |= set(re.findall(r"\b(\w+)\(", HELPERS[name]))
     texts = [text.replace("$", suffix) for name, text in HELPERS.items() if name in needed]
     return [re.sub(r"\bwide\b", wide, re.sub(r"\breal\b", real, text)) for text in texts]

@@ -47,7 +47,9 @@ def identifier(text: str) -> str:
     words = (c if c.isascii() else unicodedata.name(c, "x").rpartition(" ")[2].lower() for c in text[:100])
     name = re.sub(r"[\W_]+", "_", "".join(words), flags=re.ASCII).strip("_")[:60]
     name = name if name[:1].isalpha() else f"x{name}"
-    return f"{name}_" if name in RESERVED else name.lower() if _MACRO_FAMILIES.fullmatch(name) else name
+    if name in RESERVED:
+        return f"{name}_"
+    return name.lower() if _MACRO_FAMILIES.fullmatch(name) else name
 
 
 class Names:

@@ -139,18 +139,12 @@ def operate(body: Body, sign: str, a: Number, b: Number) -> Number:
         return _on_bits(sign, a, b)
     kind = max(a.kind, b.kind, Kind.REAL if sign == "/" else Kind.INDEX)
     a, b = convert(body, a, kind), convert(body, b, kind)
+    if kind is Kind.WIDE and sign == "//":
+        return called("wide_floor", kind, called("wide_divide", kind, a, b))
     if kind is Kind.WIDE:
-        return (
-            called("wide_floor", kind, called("wide_divide", kind, a, b))
-            if sign == "//"
-            else called(_OF_WIDE[sign], kind, a, b)
-        )
+        return called(_OF_WIDE[sign], kind, a, b)
     if sign in ("//", "%"):
-        if body.checked and kind < Kind.REAL and not b.known:
-            b = body.simple(b, "divisor")
-            body.fail_if(negation(body, b), ZeroDivisionError, "integer division or modulo by zero")
-        name = "modulo" if sign == "%" else "floor_divide"
-        return called(f"{name}_real", kind, a, b) if kind is Kind.REAL else called(name, Kind.INT, a, b)
+        return _divided(body, "modulo" if sign == "%" else "floor_divide", a, b)
     neutral = 1 if sign in "*/" else 0 if kind < Kind.REAL else None  # In floats, -0.0 + 0.0 is not -0.0.
     if neutral is not None and (b.known == neutral or (a.known == neutral and sign in "+*")):
         return a if b.known == neutral else b
@@ -158,6 +152,16 @@ def operate(body: Body, sign: str, a: Number, b: Number) -> Number:
         return body.target.literal(0)
     rank = Rank.SUM if sign in "+-" else Rank.PRODUCT
     return Number(f"{a.within(rank)} {sign} {b.within(Rank(rank - 1))}", kind, rank)
+
+
+def _divided(body: Body, helper: str, a: Number, b: Number) -> Number:
+    """// or %, of two numbers of one kind."""
+    if a.kind is Kind.REAL:
+        return called(f"{helper}_real", Kind.REAL, a, b)
+    if body.checked and not b.known:
+        b = body.simple(b, "divisor")
+        body.fail_if(negation(body, b), ZeroDivisionError, "integer division or modulo by zero")
+    return called(helper, Kind.INT, a, b)
 
 
 def lengthened(factor: Number, other: Number) -> Number:
@@ -199,7 +203,7 @@ def of_math(body: Body, name: str, *arguments: Number) -> Number:
         return called("wide_floor", Kind.WIDE, first)
     if first.kind is Kind.WIDE and name in ("sin", "cos", "tan"):
         arguments = (operate(body, "%", first, body.target.literal(math.tau)),)
-    return called(name + "f" * body.target.is_single, Kind.REAL, *(real(body, argument) for argument in arguments))
+    return called(name + body.target.suffix, Kind.REAL, *(real(body, argument) for argument in arguments))
 
 
 def to_whole(body: Body, number: Number) -> Number:

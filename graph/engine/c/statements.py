@@ -19,6 +19,7 @@ from .values import (
     Group,
     Kind,
     Number,
+    Origin,
     Thing,
     Untranslatable,
     Value,
@@ -52,11 +53,7 @@ class Statements(Assignments):
             case ast.Assign(targets=[target]) | ast.AnnAssign(target=target) if node.value:
                 self.assign(target, self.value(node.value))
             case ast.Assign():
-                value = in_memory(self, self.value(node.value))
-                value = self.hold(value) if isinstance(value, Number) else self.held(value)
-                with self.keeping([value]):
-                    for target in node.targets:
-                        self.assign(target, value)
+                self.assign_to_all(node.targets, in_memory(self, self.value(node.value)))
             case ast.AugAssign():
                 self.augment(node.target, SIGNS[type(node.op)], node.value)
             case ast.If():
@@ -69,13 +66,7 @@ class Statements(Assignments):
                 self.give(self.value(node.value) if node.value else NONE)
                 return True
             case ast.Raise(exc=ast.expr() as raised):
-                error, *arguments = (
-                    self.value(part)
-                    for part in ([raised.func, *raised.args] if isinstance(raised, ast.Call) else [raised])
-                )
-                if not all(isinstance(part, Thing) for part in (error, *arguments)):
-                    raise Untranslatable("it raises an error whose text is not fixed", "Give it a plain text.")
-                self.fail(*(part.value for part in (error, *arguments) if isinstance(part, Thing)))
+                self.raise_error(raised)
                 return True
             case ast.Assert():
                 text = [node.msg.value] if isinstance(node.msg, ast.Constant) else []
@@ -92,6 +83,21 @@ class Statements(Assignments):
                     "Keep to if, for, while and assignments.",
                 )
         return False
+
+    def assign_to_all(self, targets: list[ast.expr], value: Value) -> None:
+        """a = b = value"""
+        value = self.hold(value) if isinstance(value, Number) else self.held(value)
+        with self.keeping([value]):
+            for target in targets:
+                self.assign(target, value)
+
+    def raise_error(self, raised: ast.expr) -> None:
+        nodes = [raised.func, *raised.args] if isinstance(raised, ast.Call) else [raised]
+        parts = [self.value(node) for node in nodes]
+        fixed = [part.value for part in parts if isinstance(part, Thing)]
+        if len(fixed) < len(parts):
+            raise Untranslatable("it raises an error whose text is not fixed", "Give it a plain text.")
+        self.fail(*fixed)
 
     def branch(self, statements: Sequence[ast.stmt]) -> tuple[list[str], Variables | None]:
         """Its lines, and the locals at its end if that is reached."""
@@ -112,8 +118,10 @@ class Statements(Assignments):
         self.line(f"if ({test.code}) {{", *(f"    {line}" for line in first))
         if second and second[0].startswith("if (") and sum(line == "}" for line in second) == 1 and second[-1] == "}":
             self.line(f"}} else {second[0]}", *second[1:])
+        elif second:
+            self.line("} else {", *(f"    {line}" for line in second), "}")
         else:
-            self.line(*(["} else {", *(f"    {line}" for line in second)] if second else []), "}")
+            self.line("}")
         ends = [variables for variables in (after_first, after_second) if variables is not None]
         self.join(ends)
         return not ends
@@ -139,7 +147,7 @@ class Statements(Assignments):
         self.loops, self.jumps = self.loops - 1, self.jumps[:-1]
         self.join([before, *(variables for _, variables in jumps), dict(self.variables)])
         for name, value in before.items():
-            if isinstance(after := self.variables[name], Array) and ("local", after.code) in self.filled:
+            if isinstance(after := self.variables[name], Array) and Origin("local", after.code) in self.filled:
                 self.check_writable(after)  # The next turn may write into what this one has left.
             if value and after is None:
                 mend = "Start it as a number, such as math.nan." if value is NONE else "Use two names."
@@ -168,8 +176,8 @@ class Statements(Assignments):
         sources = self.values(node.iter.args if is_special and isinstance(node.iter, ast.Call) else [node.iter])
         if function is range:
             bounds = [number(source) for source in sources]
-            start, stop, step, *_ = (*[whole(0)] * (len(bounds) == 1), *bounds, whole(1))
-            self.count(node, start, stop, step, lambda i: i)
+            start, stop = (whole(0), bounds[0]) if len(bounds) == 1 else bounds[:2]
+            self.count(node, start, stop, bounds[2] if len(bounds) > 2 else whole(1), lambda i: i)
             return
         if function is enumerate and (len(sources) > 1 or node.iter.keywords):  # pyright: ignore[reportAttributeAccessIssue]
             raise Untranslatable("enumerate is given a start", "Add it to the count.")
@@ -177,13 +185,9 @@ class Statements(Assignments):
 
         def item_at(index: Number) -> Value:
             items = [self.item(source, [index]) for source in sources]
-            return (
-                Group((index, *items))
-                if function is enumerate
-                else Group(tuple(items))
-                if function is zip
-                else items[0]
-            )
+            if function is enumerate:
+                return Group((index, *items))
+            return Group(tuple(items)) if function is zip else items[0]
 
         length = number(FUNCTIONS[min](self, Group(tuple(FUNCTIONS[len](self, source) for source in sources))))
         if not any(isinstance(source, Group) for source in sources):

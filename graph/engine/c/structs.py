@@ -41,6 +41,11 @@ class Target:
     def type_of(self, kind: Kind) -> str:
         return ("bool", "ptrdiff_t", "int64_t", "float" if self.is_single else "double", f"{self.prefix}time")[kind]
 
+    @property
+    def suffix(self) -> str:
+        """What marks single precision, as in sqrtf."""
+        return "f" if self.is_single else ""
+
     def real(self, value: float) -> str:
         if not math.isfinite(value):
             return {"nan": "NAN", "inf": "INFINITY", "-inf": "-INFINITY"}[repr(value)]
@@ -61,7 +66,7 @@ class Target:
             return Number(f"({self.type_of(kind)}){self.halves(float(value))}", kind, Rank.UNARY, float(value))
         if kind is Kind.REAL or isinstance(value, float):
             code = self.real(float(value))
-            return Number(code, Kind.REAL, Rank(code.startswith("-")), float(value))
+            return Number(code, Kind.REAL, Rank.UNARY if code.startswith("-") else Rank.ATOM, float(value))
         if isinstance(value, bool) and not kind:
             return Number(str(value).lower(), Kind.BOOL, known=value)
         return whole(int(value))
@@ -128,7 +133,7 @@ class Structs:
             lines = [line for name, member in members.items() for line in self._declared(layout, name, member)]
             heading = comment(_summary(layout.cls)) if self.target.is_export else []
             is_marked = self.target.is_export and layout in self.overlapping
-            opening = f"typedef struct {f'{self.target.prefix.upper()}MAY_ALIAS ' * is_marked}{{"
+            opening = f"typedef struct {self.target.prefix.upper()}MAY_ALIAS {{" if is_marked else "typedef struct {"
             texts[layout] = "\n".join([*heading, opening, *lines, f"}} {self.name(layout)};"])
 
         define(root)
@@ -142,7 +147,8 @@ class Structs:
             lines += [f"ptrdiff_t {self.member(layout, name, f'length {axis}')};" for axis in range(len(member.shape))]
         elif member.dtype == "bool" and not target.is_export and not member.layout:
             padding = 8 * member.words - count
-            lines = [f"bool {own}[{count}];" if member.shape else f"{'volatile ' * (name == 'pause')}bool {own};"]
+            kind = "volatile bool" if name == "pause" else "bool"
+            lines = [f"bool {own}[{count}];" if member.shape else f"{kind} {own};"]
             lines += [f"char {self.member(layout, name, 'padding')}[{padding}];"] if padding else []
         else:
             lines = [f"{kind} {own}[{' * '.join(map(str, member.shape))}];" if member.shape else f"{kind} {own};"]
@@ -164,11 +170,8 @@ def kept(layout: Layout, used: set[Place] | None) -> dict[str, Member]:
 def unit_of(layout: Layout, name: str) -> str:
     if issubclass(layout.cls, Program) or not (note := annotations(layout.cls).get(name)):
         return ""
-    note = (
-        element_of(note)
-        if name in layout.cls.fields and layout.cls.fields[name].numbered and note.type is not float
-        else note
-    )
+    if name in layout.cls.fields and layout.cls.fields[name].numbered and note.type is not float:
+        note = element_of(note)
     return "" if note.same else note.unit_text or ""
 
 

@@ -14,14 +14,28 @@ import numpy as np
 from ...block.base import Block
 from ..program.layout import Layout
 from .assignments import Findings
-from .body import Function, words_in
+from .body import Function, without_comments, words_in
 from .calls import handed_back, pieces
 from .helpers import HELPERS, helpers_for
 from .names import OF_LIBRARY, Names, comment
 from .sources import definition_of, is_generated
 from .statements import Statements
 from .structs import Structs, Target
-from .values import KIND_OF_DTYPE, NONE, Array, Group, Instance, Kind, Number, Thing, Untranslatable, Value, form_of
+from .values import (
+    KIND_OF_DTYPE,
+    NONE,
+    Array,
+    Group,
+    Instance,
+    Kind,
+    Number,
+    Origin,
+    Thing,
+    Untranslatable,
+    Value,
+    form_of,
+    pointer_to,
+)
 
 INCLUDES = ["#include <math.h>", "#include <stdbool.h>", "#include <stddef.h>", "#include <stdint.h>"]
 MAX_PASSES = 20
@@ -84,56 +98,59 @@ class Unit:
         raise Untranslatable(f"the types of the variables in {function.__name__} do not settle", "Use more names.")
 
     def _finish(self, body: Statements, taken: list[Number | Array | Instance], first: Value | None) -> Function:
-        target, result, by_pointer = self.target, body.result or NONE, body.found.gives_by_pointer
         lines = body.tidy()
         lines = lines[:-1] if lines[-1:] == ["return;"] else lines
         used = words_in("\n".join(lines))
-        declarations, parameters = [], []
-        for place, piece in enumerate(taken):
-            if piece.code in used:
-                parameters.append((place, piece.kind if isinstance(piece, Number) else None))
-                declarations.append(self._declaration(body, piece))
-        parts = [piece.layout for piece in taken if isinstance(piece, Instance) and piece.code in used]
-        self.structs.overlapping.update(parts if len(parts) > 1 else [])
-        for room in handed_back(body, result, by_pointer):
-            declarations.append(f"{target.type_of(room.kind)} *{room.code}")
-            lines += [] if room.code in used else [f"(void){room.code};"]
-        declarations += ["int *fault"] * body.effects.can_fail
-        lines = ["(void)fault;", *lines] if body.effects.can_fail and "fault" not in used else lines
-        gives, nothing = "void ", ""
-        if isinstance(result, Number) and not by_pointer:
-            gives, nothing = f"{target.type_of(result.kind)} ", f" {target.literal(0, result.kind).code}"
-        elif isinstance(result, Array) and not by_pointer:
-            gives, nothing = f"const {target.type_of(result.kind)} *", " NULL"
-        inside = "".join(f"    {line}".rstrip().replace(" @nothing@", nothing) + "\n" for line in lines)
-        text = f"static {gives}@name@({', '.join(declarations) or 'void'})\n{{\n{inside}}}"
-        if target.is_export and (about := inspect.getdoc(body.function)):
-            text = "\n".join([*comment(about), text])
+        needed = {place: piece for place, piece in enumerate(taken) if piece.code in used}
+        parts = [piece.layout for piece in needed.values() if isinstance(piece, Instance)]
+        if len(parts) > 1:
+            self.structs.overlapping.update(parts)
+        text = self._definition(body, [self._declaration(body, piece) for piece in needed.values()], lines, used)
         name = body.function.__name__.strip("_<>")
         wish = f"{self.structs.title(first.layout)}_{name}" if isinstance(first, Instance) else name
         # Many types of argument lead to the same text, which then serves them all.
         same = self._by_text.setdefault(
             (wish, text), Function(f"@{len(self._by_text)}@", wish, text, body.effects, [], set(), NONE, False, [])
         )
-        shapes = [piece.shape for piece in taken if isinstance(piece, Array) and piece.code in used]
+        shapes = [piece.shape for piece in needed.values() if isinstance(piece, Array)]
         sizes = ["x".join(str(n) if isinstance(n, int) else "n" for n in shape) for shape in shapes]
         same.sizes = "_".join(dict.fromkeys(sizes[:2] if len(sizes) > 2 and len(shapes[0]) == 2 else sizes))
         same.calls = [callee for callee in body.calls if callee.token in text]
-        written = {origin[1] for origin in body.filled if origin[0] == "argument"}
+        written = {origin.which for origin in body.filled if origin.kind == "argument"}
         return replace(
             same,
             effects=body.effects,
-            parameters=parameters,
+            parameters=[(place, piece.kind if isinstance(piece, Number) else None) for place, piece in needed.items()],
             written=written,
-            result=result,
-            gives_by_pointer=by_pointer,
+            result=body.result or NONE,
+            gives_by_pointer=body.found.gives_by_pointer,
         )
+
+    def _definition(self, body: Statements, declarations: list[str], lines: list[str], used: set[str]) -> str:
+        """A function's text. After its own arguments, it takes room for its result and for a fault."""
+        target, result, by_pointer = self.target, body.result or NONE, body.found.gives_by_pointer
+        for room in handed_back(body, result, by_pointer):
+            declarations.append(f"{target.type_of(room.kind)} *{room.code}")
+            if room.code not in used:
+                lines.append(f"(void){room.code};")
+        if body.effects.can_fail:
+            declarations.append("int *fault")
+            if "fault" not in used:
+                lines.insert(0, "(void)fault;")
+        gives, nothing = "void ", ""
+        if isinstance(result, Number) and not by_pointer:
+            gives, nothing = f"{target.type_of(result.kind)} ", f" {target.literal(0, result.kind).code}"
+        elif isinstance(result, Array) and not by_pointer:
+            gives, nothing = f"const {target.type_of(result.kind)} *", " NULL"
+        inside = "".join(f"    {line}".rstrip().replace(" @nothing@", nothing) + "\n" for line in lines)
+        about = comment(inspect.getdoc(body.function) or "") if target.is_export else []
+        return "\n".join([*about, f"static {gives}@name@({', '.join(declarations) or 'void'})\n{{\n{inside}}}"])
 
     def _declaration(self, body: Statements, piece: Number | Array | Instance) -> str:
         if isinstance(piece, Instance):
-            return f"{'const ' * (not body.effects.writes)}{self.structs.name(piece.layout)} *{piece.code}"
+            return pointer_to(self.structs.name(piece.layout), piece.code, bool(body.effects.writes))
         if isinstance(piece, Array):
-            return f"{'const ' * (not piece.origins & body.filled)}{self.target.type_of(piece.kind)} *{piece.code}"
+            return pointer_to(self.target.type_of(piece.kind), piece.code, bool(piece.origins & body.filled))
         return f"{self.target.type_of(piece.kind)} {piece.code}"
 
     def method(self, layout: Layout, name: str, **arguments: Value) -> Function:
@@ -156,17 +173,16 @@ class Unit:
         # A local of the same name would hide a function.
         self.names.taken |= words_in(code)
         wishes = Counter(function.wish for function in ordered.values())
-        names = {
-            token[1:-1]: self.names.new(f"{function.wish} {function.sizes * (wishes[function.wish] > 1)}")
-            for token, function in ordered.items()
-        }
+        names = {}
+        for token, function in ordered.items():
+            sizes = function.sizes if wishes[function.wish] > 1 else ""
+            names[token.strip("@")] = self.names.new(f"{function.wish} {sizes}")
         names |= {f"fault {n}": statuses[n - 1] if statuses else str(n) for n in range(1, len(self.faults) + 1)}
         code = re.sub(r"@(\d+|fault \d+)@", lambda match: names.get(match[1], ""), code)
         tables = [self.table(name, values) for name, values in self._tables.values() if re.search(rf"\b{name}\b", code)]
         types = self.target.type_of(Kind.REAL), self.target.type_of(Kind.WIDE)
-        return "\n\n".join(
-            [*tables, *helpers_for(re.sub(r"(?s)/\*.*?\*/", "", code), *types, "f" * self.target.is_single), code]
-        )
+        helpers = helpers_for(without_comments(code), *types, self.target.suffix)
+        return "\n\n".join([*tables, *helpers, code])
 
     def table(self, name: str, values: np.ndarray) -> str:
         numbers = ", ".join(self.target.literal(value).code for value in values.ravel().tolist())
@@ -203,15 +219,12 @@ def _take(body: Statements, name: str, value: Value) -> Value:
                     n if isinstance(n, int) else Number(body.names.new(f"{key} length {axis}"), Kind.INDEX)
                     for axis, n in enumerate(value.shape)
                 )
-                origins = frozenset({("argument", name)})
+                origins = frozenset({Origin("argument", name)})
                 return Array(body.names.new(key), value.kind, shape, origins, value.steps, is_list=value.is_list)
             case Instance():
                 return Instance(body.names.new(key), value.layout, True, value.count)
             case Group():
-                keys = value.fields or range(len(value.items))
-                return Group(
-                    tuple(renamed(item, f"{key} {k}") for k, item in zip(keys, value.items, strict=True)), value.fields
-                )
+                return Group(tuple(renamed(item, f"{key} {k}") for k, item in value.named_items()), value.fields)
             case Thing(owner=owner) if owner:
                 return Thing(value.value, renamed(owner, key))
         return value

@@ -1,10 +1,10 @@
 """What a Python expression stands for once it is translated."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from ..program.layout import CannotCompile, Layout
 
@@ -19,9 +19,8 @@ class Untranslatable(Exception):
         self.layout: Layout | None = None
 
     def refusal(self) -> CannotCompile:
-        return CannotCompile(
-            self.layout, self.cause + (f" ({self.place[0]}:{self.place[1]})" if self.place else ""), self.mend
-        )
+        where = f" ({self.place[0]}:{self.place[1]})" if self.place else ""
+        return CannotCompile(self.layout, self.cause + where, self.mend)
 
 
 class Kind(IntEnum):
@@ -66,11 +65,16 @@ class Number:
 
 
 Length = int | Number
-Origin = tuple[Any, ...]
-"""Whose memory an array is: ("member", layout, name), ("argument", name), ("local", name) or ("fresh", name).
 
-("copy", origin) marks a function's result that C has copied, where Python may hand back that very array.
-"""
+
+class Origin(NamedTuple):
+    """Whose memory an array is. A copy is a function's result that C has copied, where Python may give the original."""
+
+    kind: Literal["member", "argument", "local", "fresh", "copy"]
+    which: Any
+    """A member's layout and name, the origin of what is copied, or else a name."""
+    is_in_loop: bool = False
+    """For a fresh array: whether a loop makes it anew on each turn."""
 
 
 @dataclass(frozen=True)
@@ -121,6 +125,10 @@ class Group:
     items: tuple["Value", ...]
     fields: tuple[str, ...] = ()
 
+    def named_items(self) -> Iterator[tuple[str | int, "Value"]]:
+        """Each with its field's name or, in a plain tuple, its index."""
+        return zip(self.fields or range(len(self.items)), self.items, strict=True)
+
 
 @dataclass(frozen=True)
 class Thing:
@@ -138,10 +146,15 @@ OUTDATED = Thing(object())
 
 
 def whole(value: int) -> Number:
-    is_small = abs(value) < 2**31
-    return Number(
-        str(value) if is_small else f"INT64_C({value})", Kind.INDEX if is_small else Kind.INT, Rank(value < 0), value
-    )
+    rank = Rank.UNARY if value < 0 else Rank.ATOM
+    if abs(value) < 2**31:
+        return Number(str(value), Kind.INDEX, rank, value)
+    return Number(f"INT64_C({value})", Kind.INT, rank, value)
+
+
+def pointer_to(type: str, name: str, is_written: bool) -> str:
+    """The declaration of a pointer."""
+    return f"{type} *{name}" if is_written else f"const {type} *{name}"
 
 
 def as_number(length: Length) -> Number:
