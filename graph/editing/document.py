@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +85,8 @@ class Document:
         """`settings` come on top of the document's own."""
         with self.confined():
             made = sketch(self.text, self.file, {**self.settings, **(settings or {})}, case, self.trust)
-        self._known = self._known if self.settings or settings or case else made
+        if not (self.settings or settings or case):
+            self._known = made
         return made
 
     def edit(self, edit: Edit | list[Edit]) -> Edited:
@@ -108,7 +109,8 @@ class Document:
 
     def _take(self, text: str, goes_on: bool = False) -> None:
         if text != self.text:
-            self._undo = self._undo if goes_on else [*self._undo[1 - MAX_UNDO :], self.text]
+            if not goes_on:
+                self._undo = [*self._undo, self.text][-MAX_UNDO:]
             self._redo = []
             self._show(text)
 
@@ -169,5 +171,6 @@ def _is_bundled(file: Path) -> bool:
 
 
 def _place_for_copy(file: Path) -> Path:
-    places = (Path.cwd() / f"{file.stem}{f'_{number}' * (number > 1)}.yaml" for number in count(1))
+    stems = chain([file.stem], (f"{file.stem}_{number}" for number in count(2)))
+    places = (Path.cwd() / f"{stem}.yaml" for stem in stems)
     return next(place for place in places if not os.path.lexists(place))

@@ -37,7 +37,7 @@ OPERATIONS: dict[str, Callable[..., None]] = {
     "unplot": unplot,
 }
 """The other keys of an edit are the arguments of its function."""
-_ARGUMENTS = {"from": "source", "to": "sink"}
+_KEY_OF_ARGUMENT = {"source": "from", "sink": "to"}
 _CHANGE_PORTS = ("set", "parameter", "add_port")
 
 
@@ -69,9 +69,10 @@ def _read(edit: Any) -> tuple[Callable[..., None], dict[str, Any]]:
     if not isinstance(edit, Mapping) or not isinstance(op := edit.get("op"), str) or op not in OPERATIONS:
         raise InputError("this is not an edit.", f"Its op is one of: {', '.join(OPERATIONS)}.")
     parameters = dict(list(inspect.signature(OPERATIONS[op]).parameters.items())[1:])
-    keys = {next((key for key in _ARGUMENTS if _ARGUMENTS[key] == name), name): name for name in parameters}
-    for key in edit.keys() - {"op", *keys}:
-        raise InputError(f"{op} takes no {shown(key)}.", suggest(key, keys, "Its keys"))
+    keys = {_KEY_OF_ARGUMENT.get(name, name): name for name in parameters}
+    for key in edit:
+        if key != "op" and key not in keys:
+            raise InputError(f"{op} takes no {shown(key)}.", suggest(key, keys, "Its keys"))
     given = {keys[key]: value for key, value in edit.items() if key != "op" and value is not None}
     for key, name in keys.items():
         is_missing = name not in given and parameters[name].default is inspect.Parameter.empty

@@ -55,8 +55,10 @@ def _tied(problem: Problem, catalogue: Catalogue, spec: Spec) -> Fault:
 
 def _section(problem: Problem, spec: Spec) -> str:
     """The key of the diagram under which a line stands."""
+    if "has no blocks" in problem.cause:
+        return "blocks"
     above = [key for key in spec if (place_of(spec, key).line or 0) <= (problem.place.line or 0)]
-    return "blocks" if "has no blocks" in problem.cause else above[-1] if above else ""
+    return above[-1] if above else ""
 
 
 def _setting(problem: Problem, entry: Mapping[str, object]) -> str:

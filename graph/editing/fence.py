@@ -122,8 +122,10 @@ def _python_in(value: Any) -> Iterator[str]:
     """What each `python:` says, at any depth. Aliases and merges have been filled in."""
     if isinstance(value, Mapping):
         yield from (repr(listed(item)) for key, item in value.items() if _is_python(key))
-    for item in value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ():
-        yield from _python_in(item)
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from _python_in(item)
 
 
 def _follow(value: Any, guard: Guard, met: set[Any], is_code: bool = False) -> None:
@@ -137,16 +139,19 @@ def _follow(value: Any, guard: Guard, met: set[Any], is_code: bool = False) -> N
         for item in value:
             _follow(item, guard, met, is_code)
     elif (isinstance(value, str | Path) and _may_be_a_path(str(value))) or (is_code and value is not None):
-        if (seen := (str(value), place_of(value).file, is_code)) in met:
-            return
-        met.add(seen)
-        path = read_path(value)
-        if is_code:
-            guard.check_code(path)
-        elif path.suffix.lower() in (".yaml", ".yml") and _real(path) not in met:
-            met.add(real := _real(path))
-            if not real.is_relative_to(_real(bundled_folder())):
-                _follow(_data_in(path), guard, met)
+        seen = (str(value), place_of(value).file, is_code)
+        if seen not in met:
+            met.add(seen)
+            _follow_path(read_path(value), guard, met, is_code)
+
+
+def _follow_path(path: Path, guard: Guard, met: set[Any], is_code: bool) -> None:
+    if is_code:
+        guard.check_code(path)
+    elif path.suffix.lower() in (".yaml", ".yml") and (real := _real(path)) not in met:
+        met.add(real)
+        if not real.is_relative_to(_real(bundled_folder())):
+            _follow(_data_in(path), guard, met)
 
 
 def _may_be_a_path(text: str) -> bool:

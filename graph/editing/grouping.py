@@ -101,9 +101,9 @@ class _Wall:
         outside = End(self.name if len(self.outputs if leaves else self.inputs) == 1 else f"{self.name}.{port}")
         if leaves:
             return [(outside, sink)], []
-        is_first = port not in self._fed
+        outer = [] if port in self._fed else [(source, outside)]
         self._fed.add(port)
-        return [(source, outside)] * is_first, [(End(port), sink)]
+        return outer, [(End(port), sink)]
 
     def _within(self, end: End) -> End:
         return End(f"{self.name}.{end.path}", end.index)
@@ -118,7 +118,7 @@ class _Wall:
             parts = [self._links[link] for link in links_in(line)]
             chains = chains_of([link for _, inner in parts for link in inner])
             is_moved = not any(outer for outer, _ in parts)
-            result += [commented(str(chain), comment * (is_moved and chain is chains[0])) for chain in chains]
+            result += [commented(str(chain), comment if is_moved and chain is chains[0] else "") for chain in chains]
         return result
 
     def declared(self) -> Any:

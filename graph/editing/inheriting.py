@@ -22,11 +22,8 @@ def adopt(bench: Workbench, group: Group, names: list[str]) -> list[str]:
     sheet = bench.sheet(group.path)
     inherited = [name for name in names if name in section(sheet.base, "blocks")]
     for name in inherited:
-        bench.put(
-            sheet,
-            ("blocks", name),
-            bench.copied(_by_itself(section(sheet.whole, "blocks")[name], bench, group.inside(name))),
-        )
+        entry = _by_itself(section(sheet.whole, "blocks")[name], bench, group.inside(name))
+        bench.put(sheet, ("blocks", name), bench.copied(entry))
     adopt_outputs(bench, group.path, names)
     in_force = _in_force(group, sheet.whole)
     own = {sink_name(group, link[1]) for link in links_of(sheet.own)}

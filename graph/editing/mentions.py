@@ -40,7 +40,12 @@ class Mention:
 
     def names(self, data: Any) -> list[str]:
         found: list[str] = []
-        self.rewritten(data, lambda name: found.append(name) or name)
+
+        def note(name: str) -> str:
+            found.append(name)
+            return name
+
+        self.rewritten(data, note)
         return found
 
     def rewritten(self, data: Any, change: Callable[[str], str]) -> str:
@@ -114,7 +119,8 @@ def _in_block(data: Any, at: Path, path: str) -> Iterator[Mention]:
         for key in (*OF_MODEL, *OF_MODELS_PORTS):
             yield from _each(data, (*at, key), "setting", f"{path}.{key}")
         for key in ("unit", "guess"):
-            yield from _each(data, (*at, key), "signal", path) if isinstance(entry.get(key), Mapping) else ()
+            if isinstance(entry.get(key), Mapping):
+                yield from _each(data, (*at, key), "signal", path)
         yield from _in_block(data, (*at, "model"), f"{path}.model")
 
 
@@ -131,7 +137,8 @@ def _in_results(data: Any, at: Path) -> Iterator[Mention]:
         yield from _each(data, (*panel, "band"), "signal", "", () if section(options, "band") else (*panel, "band"))
         for name in section(options, "band"):
             yield from _each(data, (*panel, "band", name), "signal", "")
-        yield from _each(data, (*panel, "names"), "signal", "") if section(options, "names") else ()
+        if section(options, "names"):
+            yield from _each(data, (*panel, "names"), "signal", "")
     for name in section(value_at(data, at), "metrics"):
         for key in ("of", "minus", "where"):
             yield from _each(data, (*at, "metrics", name, key), "signal", "", (*at, "metrics", name))

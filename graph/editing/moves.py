@@ -49,7 +49,8 @@ def moves_of(catalogue: Catalogue, sheet: Group, name: str, new: str, is_port: b
     moves = [move]
     for outer, element in catalogue.elements.items():
         if outer and outer != move.old and is_under(move.old, outer):
-            moves += [] if is_port else [_seen_as(move, outer, f"{outer}.each", ["setting"])]
+            if not is_port:
+                moves.append(_seen_as(move, outer, f"{outer}.each", ["setting"]))
             if isinstance(element, Node):
                 moves += _moves_of_owner(element, sheet, move)
     return moves

@@ -29,7 +29,8 @@ def plot(bench: Workbench, signal: str, panel: int | None = None, case: str | No
 
 def unplot(bench: Workbench, panel: int, signal: str | None = None, case: str | None = None) -> None:
     plots = _own_plots(bench, case)
-    paths = {at := _panel(bench, plots, panel)}
+    at = _panel(bench, plots, panel)
+    paths = {at}
     if signal is not None:
         data, name = bench.draft.data, _full_name(bench, signal)
         places = [*places_in(data, _signals_at(data, at)), (*at, "truth")]
@@ -83,8 +84,8 @@ def removals_of_signals(data: Any, paths: set[Path]) -> set[Path]:
             places = places_in(data, _signals_at(data, panel))
             if paths.issuperset(places):
                 paths.add(panel)
-            for key in ("band", "names") if isinstance(options := value_at(data, panel), Mapping) else ():
-                if not isinstance(options.get(key), Mapping | None):
+            for key in ("band", "names"):
+                if not isinstance(value_at(data, (*panel, key)), Mapping | None):
                     beside = zip([*places, (*panel, "truth")], places_in(data, (*panel, key)), strict=False)
                     paths |= {other for place, other in beside if place in paths}
     return paths

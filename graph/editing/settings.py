@@ -42,7 +42,7 @@ def set_value(
         bench.writable(spot.path)
         return bench.draft.put(spot.at, {"type": value})
     spot, keys = _where_it_counts(spot, keys)
-    if value is not None or _is_there(as_mapping(spot.entry) if spot.parent else spot.whole, keys):
+    if value is not None or _is_there(spot.settings, keys):
         _write(bench, bench.writable(spot.path), keys, value)
     return None
 
@@ -56,8 +56,10 @@ def _deepest(bench: Workbench, block: str, key: str | list[Any]) -> tuple[Spot, 
         spot, names = child, names[1:]
     if names:  # A parameter chooses this subsystem's file, so only a dotted key reaches inside.
         return spot, (joined(*names, *map(str, split_key(key, {}))),)
-    keys = split_key(key, as_mapping(spot.entry) if spot.parent else spot.whole)
-    while spot.parent and len(keys) > 1 and (child := spot.child(str(keys[0]))) and "$" not in str(child.entry)[:1]:
+    keys = split_key(key, spot.settings)
+    while (
+        spot.parent and len(keys) > 1 and (child := spot.child(str(keys[0]))) and not str(child.entry).startswith("$")
+    ):
         spot, keys = child, split_key(list(keys[1:]), as_mapping(child.entry))
     return spot, keys
 
@@ -80,8 +82,9 @@ def _is_there(data: Any, keys: Path) -> bool:
 
 
 def _write(bench: Workbench, spot: Spot, keys: Path, value: Any) -> None:
-    entry = as_mapping(spot.entry) if spot.parent else spot.whole
-    inherited = (as_mapping(spot.older) if spot.is_override else {}) if spot.parent else spot.base
+    entry = spot.settings
+    older = as_mapping(spot.older) if spot.is_override else {}
+    inherited = older if spot.parent else spot.base
     if keys == ("type",) and spot.is_override:  # With a type, an entry replaces the base's, and so needs all its keys.
         bench.draft.put(spot.at, bench.copied({**entry, "type": value}))
         return

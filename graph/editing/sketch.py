@@ -52,7 +52,8 @@ class Sketch:
         """The same, or the keys under one of them, each with its value as it would be typed."""
         value = self.data(block)
         value = value_at(value, split_key(key, value)) if key else value
-        items = value.items() if isinstance(value, Mapping) else enumerate(value) if isinstance(value, list) else ()
+        value = dict(enumerate(value)) if isinstance(value, list) else value
+        items = value.items() if isinstance(value, Mapping) else ()
         style = Style(spellings=spellings_in(self.text))
         return {str(name): as_typed(item, str(name), style) for name, item in items}
 

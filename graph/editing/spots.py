@@ -17,7 +17,9 @@ from .text.differences import Path, value_at
 
 def as_mapping(entry: Any) -> Mapping[str, Any]:
     """A block's entry in its long form. Anything that is no entry has no keys."""
-    return entry if isinstance(entry, Mapping) else {"type": entry} if isinstance(entry, str) else {}
+    if isinstance(entry, str):
+        return {"type": entry}
+    return entry if isinstance(entry, Mapping) else {}
 
 
 def section(data: Any, key: str) -> Mapping[str, Any]:
@@ -26,7 +28,10 @@ def section(data: Any, key: str) -> Mapping[str, Any]:
 
 
 def listed(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, list | Mapping) else [value]
+    """A list's items, a mapping's keys, or a value that stands by itself."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | Mapping) else [value]
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,11 @@ class Spot:
                 return with_base(Entries.of(self.entry))
         return as_mapping(self.entry)
 
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """The keys of its entry or, for the diagram itself, all that it has and inherits."""
+        return as_mapping(self.entry) if self.parent else self.whole
+
     @cached_property
     def base(self) -> Mapping[str, Any]:
         """What it inherits."""
@@ -113,7 +123,7 @@ class Spot:
     def settings_of(self, path: str) -> Mapping[str, Any]:
         """The keys of a block, with those that a subsystem around it gives it by a dotted key."""
         spot = around = self.find(path)
-        settings = dict(as_mapping(spot.entry) if spot.parent else spot.whole)
+        settings = dict(spot.settings)
         while around.parent and (around := around.parent).parent:
             prefix = f"{path[len(around.path) + 1 :]}."
             given = as_mapping(around.entry).items()

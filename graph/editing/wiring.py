@@ -97,8 +97,9 @@ def _meeting_place(bench: Workbench, start: Group, sink: str) -> tuple[Group, st
     if model is around[-1]:
         end, found = bench.catalogue.sink(sink)
         return next(group for group in around if group in end.lineage), found.name
-    for group in (group for group in around if group in sheets):  # It is a live parameter of a model.
-        return group, Sink(*find_sink(group, End(relative(sink, group.path)))).name
+    for group in around:
+        if group in sheets:  # It is a live parameter of a model.
+            return group, Sink(*find_sink(group, End(relative(sink, group.path)))).name
     raise InputError(f"a wire cannot leave the model {around[-1].path}.", "Give the model an output.")
 
 

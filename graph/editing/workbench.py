@@ -43,7 +43,8 @@ class Workbench:
         return self.sketch.catalogue
 
     def note(self, text: str) -> None:
-        self.edited.notes += [text] * (text not in self.edited.notes)
+        if text not in self.edited.notes:
+            self.edited.notes.append(text)
 
     def spot(self, path: str) -> Spot:
         return Spot.of(self.draft.data).find(path)
@@ -97,7 +98,8 @@ class Workbench:
         """The items of a section in this text. One that stands by itself is put in a list, so that it has an index."""
         written = self.draft.get((*sheet.at, key))
         if not isinstance(written, list | None):
-            self.draft.put((*sheet.at, key), written := [written])
+            written = [written]
+            self.draft.put((*sheet.at, key), written)
         return written or []
 
     def append(self, sheet: Spot, key: str, value: Any) -> None:

@@ -1,7 +1,7 @@
 """What each panel shows, as numbers and words. Matplotlib and the live page both draw from these."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import cycle
@@ -97,11 +97,16 @@ class Clock:
     @classmethod
     def for_panels(cls, panels: Sequence[Panel], recording: Recording) -> "Clock":
         duration = (recording.length - 1) * recording.dt
-        fitting = "ms" if 0 < duration < 0.1 else "s" if duration <= 15_000 else "h" if duration < 2e6 else "day"
-        unit = next((panel.time_unit for panel in panels if panel.time_unit), parse_unit(fitting))
+        unit = next((panel.time_unit for panel in panels if panel.time_unit), _unit_for(duration))
         start, end = next((panel.time_range for panel in panels if panel.time_range), (0, math.inf))
         window = (start / unit.scale, end / unit.scale) if start < duration else (0, math.inf)
         return cls(unit, any(panel.log_time for panel in panels), window)
+
+
+def _unit_for(seconds: float) -> Unit:
+    if seconds <= 15_000:
+        return parse_unit("ms" if 0 < seconds < 0.1 else "s")
+    return parse_unit("h" if seconds < 2e6 else "day")
 
 
 def default_panels(plan: Plan) -> list[Panel]:
@@ -114,7 +119,8 @@ def charts_of(panel: Panel, recording: Recording, clock: Clock) -> list[Chart]:
     maker = _ChartMaker(panel, recording, clock)
     sizes = [feed.type.count for feed in panel.signals]
     is_spatial = min(sizes) > (FEW if panel.over == Space() else 1) and not panel.against
-    show = panel.show or ("lines" if not is_spatial else "map" if len(sizes) == 1 else "profiles")
+    over_space = "map" if len(sizes) == 1 else "profiles"
+    show = panel.show or (over_space if is_spatial else "lines")
     with np.errstate(all="ignore"):
         if show == "lines" or not maker.rows:
             return [maker.lines()]
@@ -144,7 +150,7 @@ def _guess_truth(signals: list[Feed]) -> str:
     called = [feed for feed in signals if feed.name.startswith(("true", "truth"))]
     plain = [f for f in signals if not any(isinstance(value, Model) for value in vars(f.signal.node.block).values())]
     plain = [] if any(isinstance(feed.signal, Derived) for feed in signals) else plain
-    return next((found[0].name for found in (called, plain) if len(found) == 1 < len(signals)), "")
+    return next((found[0].name for found in (called, plain) if len(found) == 1 and len(signals) > 1), "")
 
 
 def _shade(share: float) -> str:
@@ -165,7 +171,8 @@ class _ChartMaker:
         self.unit = panel.unit or next((feed.type.unit for feed in panel.signals if feed.type.unit), None)
         self.step = recording.dt / clock.unit.scale
         start, end = (min(max(time / self.step, 0), recording.length) for time in clock.window)
-        self.rows = range(max(math.floor(start), clock.log), min(math.ceil(end) + 1, recording.length))
+        earliest = 1 if clock.log else 0  # A logarithmic axis has no t = 0.
+        self.rows = range(max(math.floor(start), earliest), min(math.ceil(end) + 1, recording.length))
         self.truth = panel.truth or (_guess_truth(panel.signals) if panel.minus is None else "")
         self.title = one_line(panel.title, 90)
         first, last = max(clock.window[0], self.rows.start * self.step), (self.rows.stop - 1) * self.step
@@ -199,8 +206,10 @@ class _ChartMaker:
 
     def _name(self, feed: Feed) -> str:
         minus = self.panel.minus
-        less = "" if minus is None else f" − {_short_name(minus) if isinstance(minus, Feed) else f'{minus:g}'}"
-        name = self.panel.names.get(feed.name) or _short_name(feed) + less
+        name = _short_name(feed)
+        if minus is not None:
+            name += f" − {_short_name(minus)}" if isinstance(minus, Feed) else f" − {minus:g}"
+        name = self.panel.names.get(feed.name) or name
         return _titled(name, None if all(map(self._fits, self.panel.signals)) else feed.type.unit)
 
     def _value_axis(self, signals: list[Feed]) -> Axis:
@@ -222,22 +231,33 @@ class _ChartMaker:
         ]
 
     def lines(self) -> Chart:
-        panel, pens, curves = self.panel, map(Pen, cycle(COLOURS), cycle(DASHES)), []
-        for feed in sorted(panel.signals, key=lambda feed: feed.name != self.truth):
-            size, name, std = feed.type.count, self._name(feed), panel.bands.get(feed.name)
-            is_compound = feed.name not in panel.names and (isinstance(feed.signal, Derived) or panel.minus is not None)
-            shared = TRUTH if feed.name == self.truth else next(pens) if size > FEW else None
-            for index in np.unique(np.linspace(0, size - 1, MAX_LINES).round().astype(int)).tolist():
-                element = replace(feed, index=index) if size > 1 else feed
-                label = name if size == 1 else f"({name})[{index}]" if is_compound else f"{name}[{index}]"
-                pen = shared or next(pens)
-                if shared and size > 1:
-                    label, pen = "" if index else name, replace(shared, width=shared.width * 0.6)
-                spread = replace(std, index=min(index, std.type.count - 1)) if std and std.type.size != 1 else std
-                curves.append(self._curve(label, pen, self._converted(element), spread))
+        panel, pens = self.panel, map(Pen, cycle(COLOURS), cycle(DASHES))
+        curves = [curve for feed in self._truth_first() for curve in self._curves_of(feed, pens)]
         against = panel.against
         x = Axis(_titled(_short_name(against), against.type.unit)) if against else self.time_axis
         return Chart(self.title, x, self._value_axis(panel.signals), not against, curves, self._levels())
+
+    def _truth_first(self) -> list[Feed]:
+        """So that its broad line lies under the others."""
+        return sorted(self.panel.signals, key=lambda feed: feed.name != self.truth)
+
+    def _curves_of(self, feed: Feed, pens: Iterator[Pen]) -> Iterator[Curve]:
+        """One for each element. Those of the truth or of a long vector share a thinner pen, and one name."""
+        panel, size, name = self.panel, feed.type.count, self._name(feed)
+        is_compound = feed.name not in panel.names and (isinstance(feed.signal, Derived) or panel.minus is not None)
+        std, shared = panel.bands.get(feed.name), None
+        if feed.name == self.truth or size > FEW:
+            shared = TRUTH if feed.name == self.truth else next(pens)
+        for index in np.unique(np.linspace(0, size - 1, MAX_LINES).round().astype(int)).tolist():
+            if size == 1:
+                label, pen = name, shared or next(pens)
+            elif shared:
+                label, pen = "" if index else name, replace(shared, width=shared.width * 0.6)
+            else:
+                label, pen = f"({name})[{index}]" if is_compound else f"{name}[{index}]", next(pens)
+            element = replace(feed, index=index) if size > 1 else feed
+            spread = replace(std, index=min(index, std.type.count - 1)) if std and std.type.size != 1 else std
+            yield self._curve(label, pen, self._converted(element), spread)
 
     def _curve(self, name: str, pen: Pen, feed: Feed, std: Feed | None) -> Curve:
         read, against = self._reader(feed), self.panel.against
@@ -249,8 +269,9 @@ class _ChartMaker:
             rows = np.union1d(rows, telling_rows(along, self.rows, parts))
             x = along(rows)
         band = self._band(feed, std) if std and self.rows and not against else None
-        remark = "" if band is None or not name else " ± 2σ" if self.panel.minus is None else ", in ± 2σ"
-        return Curve(name + remark, pen, x, read(rows), feed.type.kind is not float, band)
+        if name and band is not None:
+            name += " ± 2σ" if self.panel.minus is None else ", in ± 2σ"
+        return Curve(name, pen, x, read(rows), feed.type.kind is not float, band)
 
     def _band(self, feed: Feed, std: Feed) -> Matrix:
         """Two standard deviations to each side, at their widest in each stretch. Those of an error lie about zero."""
@@ -258,9 +279,8 @@ class _ChartMaker:
         for stretch in self._stretches(STRETCHES):
             values = read(stretch) if self.panel.minus is None else 0
             margin = 2 * np.abs(self.recording.read(spread, stretch))
-            band.append(
-                ((stretch.start + stretch.stop - 1) / 2 * self.step, (values - margin).min(), (values + margin).max())
-            )
+            time = (stretch.start + stretch.stop - 1) / 2 * self.step
+            band.append((time, (values - margin).min(), (values + margin).max()))
         return np.array(band).T
 
     def _space(self, feed: Feed) -> tuple[Axis, Vector]:
@@ -274,7 +294,7 @@ class _ChartMaker:
         panel, dt, curves = self.panel, self.recording.dt, []
         asked = [round(min(time / dt, 1e18)) for time in panel.at if 0 <= time / dt < self.recording.length - 0.5]
         rows = list(dict.fromkeys(asked or np.linspace(self.rows[0], self.rows[-1], 5).round().astype(int).tolist()))
-        signals = sorted(panel.signals, key=lambda feed: feed.name != self.truth)
+        signals = self._truth_first()
         others = [feed for feed in signals if feed.name != self.truth]
         for feed in signals:
             read, positions = self._reader(self._converted(feed)), self._space(feed)[1]

@@ -14,6 +14,8 @@ _COMMANDS = GREEK | {
 }  # fmt: skip
 _TEX = {letter: f"\\{name} " for name, letter in _COMMANDS.items()} | {letter: f"\\{letter}" for letter in "_{}%#&$ "}
 _TEX |= {"−": "-", "`": "'"}
+_SCRIPT_TAGS = {(True, True): "msubsup", (True, False): "msub", (False, True): "msup", (False, False): "mrow"}
+"""By whether there is an index below, and a power above."""
 
 
 def details_html(block: BlockHelp) -> str:
@@ -52,12 +54,8 @@ def _spaced(row: Row) -> Iterator[Term]:
     """Words stand apart from their neighbours, as operators do by themselves."""
     for number, term in enumerate(row):
         pair = [other.kind for other in row[max(number - 1, 0) : number + 1] if isinstance(other, Atom)]
-        if (
-            number
-            and "words" in pair
-            and "operator" not in pair
-            and not (isinstance(term, Atom) and term.kind == "comma")
-        ):
+        is_comma = isinstance(term, Atom) and term.kind == "comma"
+        if number and "words" in pair and "operator" not in pair and not is_comma:
             yield Atom("", "space")
         yield term
 
@@ -77,8 +75,9 @@ def _with_breaks(row: Row) -> Iterator[str]:
             yield from _with_breaks(fenced.inside)
             yield _fence(fenced.closing, False)
         else:
-            is_break = isinstance(term, Atom) and term.kind in ("space", "comma", "operator")
-            yield _element(term) + "\n" * is_break
+            yield _element(term)
+            if isinstance(term, Atom) and term.kind in ("space", "comma", "operator"):
+                yield "\n"
 
 
 def _fence(bracket: str, is_tall: bool) -> str:
@@ -107,7 +106,7 @@ def _element(term: Term) -> str:
         case Script(base, below, (Atom("′") as prime,)):
             return f"<mrow>{_element(Script(base, below) if below else base)}{_element(prime)}</mrow>"
         case Script(base, below, above):
-            tag = "m" + "sub" * bool(below) + "sup" * bool(above) if below or above else "mrow"
+            tag = _SCRIPT_TAGS[bool(below), bool(above)]
             return f"<{tag}>{_element(base)}{''.join(_mathml(row) for row in (below, above) if row)}</{tag}>"
         case Fenced(opening, inside, closing):
             is_tall = _is_tall(inside)
@@ -145,7 +144,7 @@ def _command(term: Term) -> str:
             return rf"\frac{{{_latex(top)}}}{{{_latex(bottom)}}}"
         case Script(base, below, above):
             head = f"{{{_command(base)}}}" if isinstance(base, Script) else _command(base).strip()
-            return head + f"_{{{_latex(below)}}}" * bool(below) + f"^{{{_latex(above)}}}" * bool(above)
+            return head + "".join(f"{sign}{{{_latex(row)}}}" for sign, row in (("_", below), ("^", above)) if row)
         case Fenced(opening, inside, closing) if _is_tall(inside):
             return rf"\left{_letters(opening)} {_latex(inside)} \right{_letters(closing) or '.'}"
         case Fenced(opening, inside, closing):

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import logging
 import re
 import unicodedata
 import warnings
@@ -16,7 +15,7 @@ import numpy as np
 from ..block.ports import Port
 from ..disk import as_spreadsheet_text, read_text, replacing
 from ..engine.recording import Recording
-from ..errors import InputError, Place
+from ..errors import InputError, Place, warn
 
 FORMAT = 1
 REPORT = "report.html"
@@ -89,7 +88,7 @@ def write_folder(folder: Path, recording: Recording, summary: Mapping[str, Any],
             drafts.enter_context(replacing(folder / name)).write_bytes(content)
         write_csv(drafts.enter_context(replacing(folder / "signals.csv")), recording)
     if REPORT not in others and (folder / REPORT).exists():
-        logging.getLogger("battflow").warning("%s is of an earlier run than the files beside it.", folder / REPORT)
+        warn(f"{folder / REPORT} is of an earlier run than the files beside it.")
 
 
 def _check_kinds(summary: dict[str, Any]) -> None:

@@ -156,7 +156,8 @@ class _Reader:
             is_marked = self.sees("*", "@", "/") and not self.keeps_its_line
             mark = self.left.pop() if is_marked else _END
             if not (self.sees_factor(closing) or (is_marked and self.sees("-", "+"))):
-                self.left += [mark] * is_marked
+                if is_marked:
+                    self.left.append(mark)
                 return done + terms
             following = self.factor(closing)
             if mark.text != "/":
@@ -250,9 +251,9 @@ def _applied(head: Term, arguments: Fenced) -> Term:
 
 
 def _raised(term: Term, power: Row) -> Script:
-    return (
-        Script(term.base, term.below, power) if isinstance(term, Script) and not term.above else Script(term, (), power)
-    )
+    if isinstance(term, Script) and not term.above:
+        return Script(term.base, term.below, power)
+    return Script(term, (), power)
 
 
 def _bare(terms: list[Term]) -> Row:
@@ -267,7 +268,10 @@ def _grouped(row: Row) -> list[Term]:
 
 
 def _head(term: Term) -> Term:
-    return _head(term.base) if isinstance(term, Script) else _head(term.head) if isinstance(term, Applied) else term
+    match term:
+        case Script(base) | Applied(base):
+            return _head(base)
+    return term
 
 
 def _times(first: list[Term], second: list[Term]) -> list[Term]:

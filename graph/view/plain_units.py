@@ -26,12 +26,14 @@ def plain_unit(unit: Unit) -> str:
     simple = _simple_units().get((unit.scale, unit.dimension)) if len(left) > 2 and not unit.cycles else None
     if simple is not None and unit.angles in (0, 1):
         left = {"rad": 1, **simple} if unit.angles else simple
-    top, bottom = (
-        [name + f"^{abs(power)}" * (abs(power) != 1) for name, power in left.items() if power * sign > 0]
-        for sign in (1, -1)
-    )
+    top = [_power(name, power) for name, power in left.items() if power > 0]
+    bottom = [_power(name, -power) for name, power in left.items() if power < 0]
     under = f"({'·'.join(bottom)})" if len(bottom) > 1 else "".join(bottom)
     return f"{'·'.join(top) or 1}/{under}" if bottom else "·".join(top)
+
+
+def _power(name: str, power: int) -> str:
+    return name if power == 1 else f"{name}^{power}"
 
 
 def _factors(text: str) -> list[tuple[str, int]]:
@@ -49,7 +51,8 @@ def _factors(text: str) -> list[tuple[str, int]]:
             groups.append((sign, []))
         elif name:
             last = len(factors)
-            factors += [(name, sign)] * (name != "1")
+            if name != "1":
+                factors.append((name, sign))
         elif closing and len(groups) > 1:
             sign, inner = groups.pop()
             last = len(groups[-1][1])

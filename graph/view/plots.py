@@ -29,10 +29,10 @@ def plot(plan: Plan, recording: Recording, entries: Sequence[Any] = ()) -> Plots
 
     def find(name: Any) -> Feed:
         feed = find_watched(plan.root, name, Place())
-        for missing in (each.signal.name for each in recorded_for([feed]) if each.signal.name not in recording):
-            raise InputError(
-                f"{missing} was not recorded.", f"List it under record:, or run with record=[{missing!r}]."
-            )
+        for needed in (each.signal.name for each in recorded_for([feed])):
+            if needed not in recording:
+                mend = f"List it under record:, or run with record=[{needed!r}]."
+                raise InputError(f"{needed} was not recorded.", mend)
         return feed
 
     panels = [read_panel(entry, find) for entry in entries] or default_panels(plan)

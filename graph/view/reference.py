@@ -111,15 +111,20 @@ def describe_parameter(cls: type[Block], name: str, field: Field) -> ParameterHe
     # A limit that only keeps a number finite is not worth telling.
     told = [f"{sign} {limit:g}" for sign, limit in limits.items() if limit is not None and abs(limit) < 1e30]
     remarks = [kind, _unit(note), *told]
-    if field.default is REQUIRED:
-        default = "" if field.numbered else "required"
-    elif isinstance(field.default, bool | float):
-        default = str(field.default).lower() if isinstance(field.default, bool) else f"{field.default:g}"
-    elif isinstance(field.default, list):
-        default = f"[{', '.join(map(str, field.default))}]"
-    else:
-        default = "" if field.default in (None, {}) else str(field.default)
     live = field.live is not False if is_setting else note.type is float and is_live(cls, name)
     about = "; ".join(filter(None, [field.about, field.alias and f"also called {field.alias}"]))
     label = f"{name}1, {name}2, ..." if field.numbered else name
-    return ParameterHelp(label, ", ".join(filter(None, remarks)), default, about, live)
+    return ParameterHelp(label, ", ".join(filter(None, remarks)), _default(field), about, live)
+
+
+def _default(field: Field) -> str:
+    if field.default is REQUIRED:
+        return "" if field.numbered else "required"
+    match field.default:
+        case bool():
+            return str(field.default).lower()
+        case float():
+            return f"{field.default:g}"
+        case list():
+            return f"[{', '.join(map(str, field.default))}]"
+    return "" if field.default in (None, {}) else str(field.default)

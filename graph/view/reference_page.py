@@ -42,15 +42,15 @@ def _section(block: BlockHelp, earlier: list[BlockHelp]) -> Iterator[str]:
         names = [parameter.name for parameter in own]
         lacking = ", ".join(f"`{parameter.name}`" for parameter in like.parameters if parameter.name not in names)
         own = [parameter for parameter in own if parameter not in like.parameters]
-        yield f"It takes the parameters of {_link(like.name)}{lacking and f' (but not {lacking})'}" + (
-            ", with these added or changed:" if own else "."
-        )
+        but, ending = f" (but not {lacking})" if lacking else "", ", with these added or changed:" if own else "."
+        yield f"It takes the parameters of {_link(like.name)}{but}{ending}"
     if own:
         yield "\n".join(["| Parameter | Takes | Default | Meaning |", "|---|---|---|---|", *map(_row, own)])
 
 
 def _row(parameter: ParameterHelp) -> str:
-    cells = [f"`{parameter.name}`" + " *" * parameter.is_live, parameter.kind, parameter.default, parameter.about]
+    name = f"`{parameter.name}` *" if parameter.is_live else f"`{parameter.name}`"
+    cells = [name, parameter.kind, parameter.default, parameter.about]
     return "| " + " | ".join(_escaped(cell).replace("|", "\\|") for cell in cells) + " |"
 
 
@@ -60,4 +60,4 @@ def _link(name: str) -> str:
 
 def _escaped(text: str) -> str:
     """Text that Markdown leaves as it is. What stands in backticks is safe already."""
-    return re.sub(r"`[^`]*`|([*$]|<(?=\w)|(?<!\w)_)", lambda match: "\\" * bool(match[1]) + match[0], text)
+    return re.sub(r"`[^`]*`|([*$]|<(?=\w)|(?<!\w)_)", lambda match: f"\\{match[1]}" if match[1] else match[0], text)

@@ -42,16 +42,10 @@ def _claims_on(plan: Plan) -> list[Claim]:
 
 
 def _score(metric: Metric, value: float, claims: list[Claim]) -> Score:
-    why = ""
-    if math.isnan(value) and metric.reduce in OF_STEP_RESPONSE:
-        why = (
-            "Its window holds no step that comes to rest. Run for longer, or give target: the level that it heads for."
-        )
-    elif math.isnan(value) and any(isinstance(feed.signal, Derived) for feed in metric.feeds):
-        why = "Its window holds no row, or its expression has no value in one, as with 0 / 0."
+    shown, why = _without_value(metric) if math.isnan(value) else (metric.show(value), "")
     return Score(
         name=metric.name,
-        value=metric.show(value) if not math.isnan(value) else "no value" if why else "no rows in its window",
+        value=shown,
         expected=metric.expect.text if metric.expect else "",
         holds=not metric.expect or metric.expect.hold(value),
         published=metric.published.text if metric.published else " ".join(claim.says for claim in claims),
@@ -59,6 +53,16 @@ def _score(metric: Metric, value: float, claims: list[Claim]) -> Score:
         verdict=metric.verdict(value),
         remarks=[" ".join(remark.split()) for remark in (why, metric.correction, metric.note) if remark],
     )
+
+
+def _without_value(metric: Metric) -> tuple[str, str]:
+    """What stands in the place of a NaN, and the reason if that needs more words."""
+    if metric.reduce in OF_STEP_RESPONSE:
+        mend = "Run for longer, or give target: the level that it heads for."
+        return "no value", f"Its window holds no step that comes to rest. {mend}"
+    if any(isinstance(feed.signal, Derived) for feed in metric.feeds):
+        return "no value", "Its window holds no row, or its expression has no value in one, as with 0 / 0."
+    return "no rows in its window", ""
 
 
 def run_in_brief(plan: Plan, rows: int, engine: str) -> str:

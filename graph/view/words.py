@@ -35,9 +35,11 @@ def in_words(value: Any) -> str:
     if is_diagram(value):
         names = [str(name) for name in value.get("blocks") or ()]
         base = f" based on {as_written(value['based_on'])}" if "based_on" in value else ""
-        return f"a diagram{base}" + f" with the block{'s' * (len(names) > 1)} {', '.join(names)}" * bool(names)
+        blocks = "blocks" if len(names) > 1 else "block"
+        return f"a diagram{base} with the {blocks} {', '.join(names)}" if names else f"a diagram{base}"
     settings = [f"{key} = {in_words(item)}" for key, item in value.items() if key != "type"]
-    return as_written(value["type"]) + f" with {', '.join(settings)}" * bool(settings)
+    kind = as_written(value["type"])
+    return f"{kind} with {', '.join(settings)}" if settings else kind
 
 
 def as_written(value: Any, digits: int = 12) -> str:
@@ -47,7 +49,8 @@ def as_written(value: Any, digits: int = 12) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key}: {as_written(item, digits)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join([*(as_written(item, digits) for item in value[:40]), *["…"][: len(value) > 40]]) + "]"
+        more = ", …" if len(value) > 40 else ""
+        return f"[{', '.join(as_written(item, digits) for item in value[:40])}{more}]"
     if is_frame(value):
         return frame_in_words(value)
     if isinstance(value, Quantity):

@@ -14,7 +14,8 @@ def with_newlines(text: str) -> str:
 
 def dressed_like(text: str, original: str) -> str:
     """The text with the original's byte-order mark. A line of the original keeps its end; others get the commonest."""
-    mark, ends = BOM * original.startswith(BOM), _LINE_END.findall(original)
+    mark = BOM if original.startswith(BOM) else ""
+    ends = _LINE_END.findall(original)
     counts = Counter(ends or ["\n"])
     usual = counts.most_common(1)[0][0]
     if len(counts) == 1:

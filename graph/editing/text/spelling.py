@@ -115,6 +115,8 @@ def _quoted(text: str) -> str:
     def escaped(sign: str) -> str:
         if sign in '"\\\n':
             return "\\" + sign.replace("\n", "n")
-        return sign if sign.isprintable() else f"\\u{ord(sign):04x}" if ord(sign) < 0x10000 else f"\\U{ord(sign):08x}"
+        if sign.isprintable():
+            return sign
+        return f"\\u{ord(sign):04x}" if ord(sign) < 0x10000 else f"\\U{ord(sign):08x}"
 
     return '"' + "".join(map(escaped, text)) + '"'

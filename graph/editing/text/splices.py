@@ -34,9 +34,11 @@ def replace(source: Source, style: Style, node: Node, value: Any, anchor: str = 
     if "\n" not in tail and not node.is_block and node.end > node.start:
         return _spliced(source, node.start, node.end, (mark + tail).lstrip(" "))
     # The comment on the key's line stays there.
-    is_one_line = "\n" not in source.text[neck : node.end]
-    on_key_line = re.match(r"(?: +&\S+)?( +#.*)", source.text[neck : source.line_end(neck)])
-    comment = source.comment(node) if is_one_line else on_key_line[1] if on_key_line else ""
+    if "\n" in source.text[neck : node.end]:
+        on_key_line = re.match(r"(?: +&\S+)?( +#.*)", source.text[neck : source.line_end(neck)])
+        comment = on_key_line[1] if on_key_line else ""
+    else:
+        comment = source.comment(node)
     first, newline, rest = tail.partition("\n")
     return _spliced(source, neck, source.line_end(node.end), mark + first + comment + newline + rest)
 
@@ -59,18 +61,18 @@ def rename(source: Source, style: Style, parent: Node, index: int, key: str) -> 
 
 
 def insert(source: Source, style: Style, parent: Node, index: int, key: str | None, value: Any) -> str:
-    """Add an item, so that it has this index."""
+    """Add an item, so that it has this index. A blank line stands above each of the file's sections."""
     if parent.is_flow:
         return _insert_in_flow(source, parent, index, style.pair(key, value))
     first = source.head(parent, 0)
     column = source.column(first)
     lines = style.item(key, value, column) + "\n"
     if index == 0:
-        is_header = parent.parent is None and parent.keys[0].value in LISTED
-        return _spliced(source, first, first, lines[column:] + "\n" * is_header + " " * column)
+        blank = "\n" if parent.parent is None and parent.keys[0].value in LISTED else ""
+        return _spliced(source, first, first, lines[column:] + blank + " " * column)
     at = _end_of_item(source, parent, index - 1)
-    is_section = parent.parent is None and key in LISTED
-    return _spliced(source, at, at, "\n" * is_section + lines)
+    blank = "\n" if parent.parent is None and key in LISTED else ""
+    return _spliced(source, at, at, blank + lines)
 
 
 def _end_of_item(source: Source, parent: Node, index: int) -> int:

@@ -51,8 +51,8 @@ def lay_out(
     """The shapes and texts of the picture, each in its place."""
     opened, closed = ({paths} if isinstance(paths, str) else set(paths) for paths in (open, close))
     known = [group.path for group in subsystems(plan.root)]
-    for path in sorted((opened | closed) - set(known)):
-        raise no_such_subsystem(path, known)
+    if unknown := (opened | closed) - set(known):
+        raise no_such_subsystem(min(unknown), known)
     return _composed(plan, View(plan.root, opened, () if hidden else plan.drawing.hide), depth, closed)
 
 

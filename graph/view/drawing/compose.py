@@ -42,7 +42,7 @@ class View:
 
 
 def compose(plan: Plan, view: View) -> Drawing:
-    marks = _Draughtsman(plan, view).draw(view.top).marks
+    marks = _Composer(plan, view).draw(view.top).marks
     if any(mark.style == "loop" for mark in marks):
         left, _, _, bottom = extent(marks)
         marks.append(Mark("line", ((left, bottom + 20), (left + 24, bottom + 20)), "loop"))
@@ -54,7 +54,7 @@ def compose(plan: Plan, view: View) -> Drawing:
     return Drawing(one_line(plan.title), *size, marks)
 
 
-class _Draughtsman:
+class _Composer:
     def __init__(self, plan: Plan, view: View) -> None:
         self.plan, self.view, self.watched, self.count = plan, view, watched_in(plan), 0
         self.sheets = sheets_of(plan.root, plan.order.loops, view.hidden)
@@ -118,7 +118,8 @@ class _Draughtsman:
         opened = {name: group for name, group in opened.items() if "" not in group.children}
         orders = {}
         if walls := [name for name, group in opened.items() if group.parent]:
-            self._placed(sheet, trial := self._outlines(sheet, {}), wanted)
+            trial = self._outlines(sheet, {})
+            self._placed(sheet, trial, wanted)
             for name in walls:
                 if self.watched and not self.view.is_edited:
                     self.sheets[opened[name]].keep_outlets(trial[name].outputs)
@@ -142,13 +143,15 @@ class _Draughtsman:
 
     def _traits(self, element: Node | Group, outline: Outline) -> Traits:
         wishes, path = self.plan.drawing, element.path
-        is_forward = path in wishes.forward or (isinstance(element, Group) and path in self.view.opened)
+        faces_backward = True if path in wishes.backward else None
+        if path in wishes.forward or (isinstance(element, Group) and path in self.view.opened):
+            faces_backward = False
         return Traits(
             role_of(element),
             is_junction=outline.shape == "circle",
             inputs=element.inputs,
             is_watched=any(element in signal.node.lineage for signal in self.watched),
-            faces_backward=False if is_forward else True if path in wishes.backward else None,
+            faces_backward=faces_backward,
         )
 
     def _placed(self, sheet: Sheet, outlines: dict[str, Outline], wanted: Mapping[str, int]) -> Placement:

@@ -68,16 +68,8 @@ def flow_of(sheet: Sheet, traits: Mapping[str, Traits]) -> Flow:
     is_any_watched = any(each.is_watched for each in traits.values())
     ends = [name for name in ends if (traits[name].is_watched if is_any_watched else traits[name].role == PLANT)]
     sources = {name for name in graph.whole if name in traits and not graph.feeders[name]}
-    return Flow(
-        column,
-        backward,
-        graph.loop,
-        _longest(onward.pred, order),
-        _longest(onward.succ, order[::-1]),
-        ends,
-        sources,
-        onward,
-    )
+    depth, reach = _longest(onward.pred, order), _longest(onward.succ, order[::-1])
+    return Flow(column, backward, graph.loop, depth, reach, ends, sources, onward)
 
 
 class _Graph:
@@ -93,20 +85,23 @@ class _Graph:
         for link in sheet.links:
             if link.sink[1] in self.traits[link.sink[0]].inputs:
                 self.feeders[link.sink[0]].add(link.source[0])
-        self.noise = {name for name in self.whole if self.traits[name].role == SENSOR and not self.feeders[name]}
-        """Sources of noise, and the blocks that only shape it."""
-        while (
-            more := {name for name, own in self.feeders.items() if own and own <= self.noise}
-            - self.noise
-            - {*self.loop}
-        ):
-            self.noise |= more
+        self.noise = self._noise()
         self.told = {name for name in self.whole if self.traits[name].faces_backward}
+        """The blocks that the diagram's `drawing:` turns backward."""
         self.onward = self.whole.copy()
         """Without the wires that close the loops."""
         self.onward.remove_edges_from([edge for edge in self.whole.out_edges(self.told) if edge[1] not in self.told])
         self.heads = self._open_loops()
         self.order = list(nx.topological_sort(self.onward))
+
+    def _noise(self) -> set[str]:
+        """Sources of noise, and the blocks that only shape it."""
+        noise = {name for name in self.whole if self.traits[name].role == SENSOR and not self.feeders[name]}
+        while True:
+            shaping = {name for name, own in self.feeders.items() if own and own <= noise and name not in self.loop}
+            if shaping <= noise:
+                return noise
+            noise |= shaping
 
     def _open_loops(self) -> set[str]:
         """A loop starts at a source, or else at its first listed block that more than noise feeds from outside."""
@@ -117,7 +112,8 @@ class _Graph:
                     name for name in loop if (self.feeders[name] & {*self.onward.pred[name]}) - loop - self.noise
                 ]
                 sources = [name for name in loop if not self.traits[name].inputs]
-                heads.add(head := min(sources or entries or loop, key=position.__getitem__))
+                head = min(sources or entries or loop, key=position.__getitem__)
+                heads.add(head)
                 self.onward.remove_edges_from([(name, head) for name in loop])
         return heads
 

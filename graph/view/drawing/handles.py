@@ -38,7 +38,8 @@ def block_handles(sheet: Sheet, name: str, outline: Outline, symbol: Symbol) -> 
     kinds = {"inlet": "input", "outlet": "output", "wall": "open"}
     kind = kinds.get(outline.shape, "subsystem" if isinstance(element, Group) else "block")
     data = {"kind": kind, "sheet": sheet.group.path}
-    data |= {"opens": inner.path} if inner and "" not in inner.children else {}
+    if inner and "" not in inner.children:
+        data["opens"] = inner.path
     if outline.inside:
         bottom = top + TITLE if outline.shape == "wall" else symbol.face[0].bounds[1]
     marks = [Mark("box", ((left, top), (right, bottom)), "handle", block=path, handle="block", data=data)]
@@ -51,13 +52,19 @@ def block_handles(sheet: Sheet, name: str, outline: Outline, symbol: Symbol) -> 
             (x, y), is_wired = pins[port], ((name, port), side) in wired
             if not element:  # The wall has the subsystem's own port, so a terminal is held by its inner end.
                 x = right if side == "out" else left
-                marks += [] if is_wired else [Mark("line", ((left, y), (right, y)), "wire")]
-            full = "" if port == MORE else f"{path}.{plain_name(port)}" if element else path
-            data = {"port": full, "side": side, "wired": str(is_wired).lower()} | ({} if full else {"more": "true"})
-            marks += [] if is_wired else [_disc((x, y), 3, "socket")]
-            handle = _disc((x, y), REACH, "handle", text=full or "more ports", block=path, handle="port")
-            marks.append(replace(handle, data=data))
+                if not is_wired:
+                    marks.append(Mark("line", ((left, y), (right, y)), "wire"))
+            if not is_wired:
+                marks.append(_disc((x, y), 3, "socket"))
+            full = f"{path}.{plain_name(port)}" if element else path
+            marks.append(_port_handle((x, y), path, "" if port == MORE else full, side, is_wired))
     return marks
+
+
+def _port_handle(centre: Point, block: str, port: str, side: str, is_wired: bool) -> Mark:
+    """With no `port`, it stands for those that are not shown."""
+    data = {"port": port, "side": side, "wired": str(is_wired).lower()} | ({} if port else {"more": "true"})
+    return replace(_disc(centre, REACH, "handle", text=port or "more ports", block=block, handle="port"), data=data)
 
 
 def wire_handle(link: Link, path: list[Point]) -> Mark:

@@ -72,7 +72,7 @@ class _Stack:
                 found[member] = far
                 for upper, lower, least in (self.under if distance > 0 else self.over)[member]:
                     other = lower if distance > 0 else upper
-                    slack = self.heights[lower] - self.heights[upper] - least + self.give * (least < 0)
+                    slack = self.heights[lower] - self.heights[upper] - least + (self.give if least < 0 else 0)
                     if far - slack > pending.get(other, 0):
                         pending[other] = far - slack
         return {member: far if distance > 0 else -far for member, far in found.items()}

@@ -33,7 +33,7 @@ class Levels:
         """`symbols` are at their least size. This tells the outlines how far to stretch."""
         self.placement, self.symbols = placement, symbols
         self.approaches: dict[End, Thing] = {}
-        self.padding = {name: PADDING * (symbol.height > _THIN) for name, symbol in symbols.items()}
+        self.padding = {name: PADDING if symbol.height > _THIN else 0 for name, symbol in symbols.items()}
         self.ports = {name: self._ports(name) for name in symbols if self._may_stretch(name)}
         """For the boxes that may stretch: the usual height of each port."""
         columns = self._columns()
@@ -43,7 +43,8 @@ class Levels:
 
         self.tops = {name: heights[name] + self.padding[name] for name in symbols}
         joints = {joint for steps in placement.grid.steps.values() for step in steps for joint in step[1:]}
-        self.joints = {joint: heights[(spot := self._spot(joint))[0]] + spot[1] for joint in joints}
+        spots = {joint: self._spot(joint) for joint in joints}
+        self.joints = {joint: heights[thing] + below for joint, (thing, below) in spots.items()}
         for name, ports in self.ports.items():
             outline = placement.outlines[name]
             outline.stretch = heights[_Bottom(name)] - heights[name] - self._room(name)

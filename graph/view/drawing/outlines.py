@@ -94,15 +94,17 @@ def outline_of(
         spare = [port for port in every if port in inside.outlets and port not in out_of]
     else:
         spare = [port for port, signal in every.items() if signal in watched and port not in out_of][:MAX_SPARE_OUTPUTS]
-        spare = spare or main[: not (out_of or is_edited)]
+        if not (spare or out_of or is_edited):
+            spare = main[:1]
     inputs, outputs = _as_declared(needs, into), _as_declared(every, [*out_of, *spare])
     if is_edited:
         optional = [port for port in needs if not needs[port]]
         inputs = _as_declared(needs, [*into, *filter(needs.get, needs), *optional[: None if is_wall else FEW]])
         plainest = sorted(main, key=lambda port: "_" in port)  # voltage matters more than open_circuit_voltage.
         outputs = _as_declared(every, [*outputs, *plainest[:FEW]])
-        inputs += [MORE] * (not set(inputs) >= set(needs))
-        outputs += [MORE] * (not set(outputs) >= set(main))
+        for shown, declared in ((inputs, needs), (outputs, main)):
+            if set(declared) - set(shown):
+                shown.append(MORE)
     picks = {port: f"[{link.index}]" for port, link in into.items() if link.index is not None}
     outline = Outline("wall" if is_wall else "box", inputs, outputs, element, inside, picks=picks, spare=spare)
     outline.signals = {port: signal for port, signal in (every | dict(out_of)).items() if port in outputs}
@@ -128,12 +130,8 @@ def _take_icon(outline: Outline, node: Node) -> None:
         return
     if icon.shape == "circle" and 0 < len(own) <= 3 and not others and max(face.width, face.height) < 18:
         outline.shape = "circle"
-    if (
-        icon.shape == "triangle"
-        and len(own) == 1
-        and len(others) <= 1
-        and max(face.width, 2 * face.height) <= MAX_IN_TRIANGLE
-    ):
+    fits_triangle = max(face.width, 2 * face.height) <= MAX_IN_TRIANGLE
+    if icon.shape == "triangle" and len(own) == 1 and len(others) <= 1 and fits_triangle:
         outline.shape = "triangle"
 
 

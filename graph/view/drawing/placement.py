@@ -149,12 +149,12 @@ class Placement:
     def _cost_above(self, upper: str | Lane, lower: str | Lane, leanings: Mapping[str | Lane, bool]) -> int | None:
         """None leaves it to the order of the file."""
         if isinstance(upper, str) and isinstance(lower, str) and {upper, lower} <= self.terminals.keys():
-            return _CROSSED_OUTSIDE * self.unit * (self.terminals[upper] > self.terminals[lower])
+            return _CROSSED_OUTSIDE * self.unit if self.terminals[upper] > self.terminals[lower] else 0
         for thing, other, is_above in ((upper, lower, True), (lower, upper, False)):
             if thing in leanings and other not in leanings and isinstance(other, str):
                 name = thing.source[0] if isinstance(thing, Lane) else thing
                 if name == other or self.flow.is_on_a_loop(name, other):
-                    return _WRONG_SIDE * self.unit * (leanings[thing] != is_above)
+                    return 0 if leanings[thing] == is_above else _WRONG_SIDE * self.unit
         is_block = [thing in self.flow.onward for thing in (upper, lower)]
         return None if all(is_block) else int(self.turns[upper] > self.turns[lower])
 

@@ -39,7 +39,7 @@ class Riser:
     def cost_before(self, other: "Riser") -> int:
         """How many crossings there are if this one stands on the left."""
         crossings = sum(map(other.covers, self.rights)) + sum(map(self.covers, other.lefts))
-        return crossings and crossings + _CLASH * len(self.clashes(other))
+        return crossings + _CLASH * len(self.clashes(other)) if crossings else 0
 
 
 class Router:
@@ -55,13 +55,15 @@ class Router:
             widths[column] = max(widths[column], symbols[thing].width if isinstance(thing, str) else 0)
         for channel, risers in enumerate(self.risers):
             tracks = _assign_tracks([riser for riser in risers.values() if riser.top != riser.bottom])
-            x += _SIDESTEP * any(riser.sidesteps for riser in risers.values())
+            if any(riser.sidesteps for riser in risers.values()):
+                x += _SIDESTEP
             for riser in risers.values():
                 riser.x = x + MARGIN + TRACK * riser.track
             if tracks or 0 < channel < grid.count:
                 x += 2 * MARGIN + TRACK * (tracks - 1) if tracks else 2 * MARGIN - 4
             if channel < grid.count:
-                self.edges.append((x, x := x + widths[channel]))
+                self.edges.append((x, x + widths[channel]))
+                x += widths[channel]
         self.width = x
 
     def _riser(self, joints: list[Joint]) -> Riser:

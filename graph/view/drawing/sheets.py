@@ -60,7 +60,7 @@ def sheets_of(root: Group, loops: list[Loop], hide: Collection[str]) -> dict[Gro
         if _is_hidden(target, hide) or _is_hidden(feed.signal.node, hide):
             continue
         signal, in_loop = feed.signal, id(feed) in looped
-        names = feed.name, target.input_name(port) if isinstance(target, Node) else f"{target.path}.{port}"
+        names = feed.name, target.input_name(port)
         here, source = _end(signal.node, signal.port, "outputs")
         there, sink = _end(target, port, "inputs")
         while here is not there:
@@ -111,7 +111,7 @@ def _end(element: Node | Group, port: str, side: str) -> tuple[Group, End]:
 
 
 def _outlet(group: Group, name: str) -> str:
-    return name + NAMESAKE * (name in group.children)
+    return name + NAMESAKE if name in group.children else name
 
 
 def _depth(group: Group) -> int:

@@ -19,30 +19,31 @@ def to_svg(drawing: Drawing) -> str:
 
 
 def _element(mark: Mark) -> str:
-    style, (left, top, right, bottom) = STYLES[mark.style], mark.bounds
+    style = STYLES[mark.style]
     common = f'class="{f"handle {mark.handle}-handle" if mark.handle else mark.style}" fill="{style.fill}"'
     common += f' stroke="{style.stroke}" stroke-width="{style.width}"' if style.width else ""
     data = {key: value for key, value in (("block", mark.block), ("signal", mark.signal)) if value}
     common += "".join(f' data-{key}="{escape(value)}"' for key, value in {**data, **mark.data}.items())
     if mark.kind == "text":
         x, y = mark.points[0]
-        font = f'font-size="{style.size}"' + ' font-weight="bold"' * style.bold + ' font-style="italic"' * style.italic
+        font = f'font-size="{style.size}"'
+        font += ' font-weight="bold"' if style.bold else ""
+        font += ' font-style="italic"' if style.italic else ""
         font += f' font-family="{", ".join(MATH_FONTS)}, serif"' if style.serif else ""
         place = f'x="{x:.1f}" y="{y + style.drop:.1f}" text-anchor="{mark.anchor}"'
         return f"<text {place} {font} {common}>{escape(mark.text)}</text>"
-    if mark.kind == "box":
-        tag, place = (
-            "rect",
-            f'x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" height="{bottom - top:.1f}" rx="3"',
-        )
-    elif mark.kind == "circle":
-        tag, place = (
-            "circle",
-            f'cx="{(left + right) / 2:.1f}" cy="{(top + bottom) / 2:.1f}" r="{(right - left) / 2:.1f}"',
-        )
-    else:
-        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in mark.points)
-        tag, place = "polygon" if mark.kind == "polygon" else "polyline", f'points="{points}"'
+    tag, place = _shape(mark)
     if mark.handle and mark.text:
         return f"<{tag} {place} {common}><title>{escape(mark.text)}</title></{tag}>"
     return f"<{tag} {place} {common}" + (f' aria-label="{escape(mark.text)}"/>' if mark.text else "/>")
+
+
+def _shape(mark: Mark) -> tuple[str, str]:
+    """Its tag, and the attributes that place it."""
+    left, top, right, bottom = mark.bounds
+    if mark.kind == "box":
+        return "rect", f'x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" height="{bottom - top:.1f}" rx="3"'
+    if mark.kind == "circle":
+        return "circle", f'cx="{(left + right) / 2:.1f}" cy="{(top + bottom) / 2:.1f}" r="{(right - left) / 2:.1f}"'
+    points = " ".join(f"{x:.1f},{y:.1f}" for x, y in mark.points)
+    return "polygon" if mark.kind == "polygon" else "polyline", f'points="{points}"'

@@ -18,7 +18,6 @@ RADIUS = 13
 STUB = 20
 MAX_BETWEEN = 110
 """The widest equation that stands between the names of ports."""
-_PLAIN_PORTS = ("u", "y")
 
 
 @dataclass(frozen=True)
@@ -150,7 +149,9 @@ def _details(outline: Outline, node: Node) -> list[str]:
 
 
 def _style(node: Node) -> str:
-    return "modelled" if model_of(node) else "block" if node.inputs else "source"
+    if model_of(node):
+        return "modelled"
+    return "block" if node.inputs else "source"
 
 
 def _even(length: float) -> int:
@@ -160,16 +161,15 @@ def _even(length: float) -> int:
 def _port_names(outline: Outline) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
     """The text and the style of each input's name, and the text of each output's. A lone u or y goes unnamed."""
     element = outline.element
-    own = (
-        element.inputs
-        if isinstance(element, Node)
-        else [port for port in outline.inputs if element and port not in element.controls]
-    )
+    if isinstance(element, Node):
+        own = list(element.inputs)
+    else:
+        own = [port for port in outline.inputs if element and port not in element.controls]
     left = {
         port: (one_line(outline.signs.get(port, port), 40), "port" if port in own else "knob")
         for port in outline.inputs
     }
-    if len(left) == 1 and (outline.inputs[0] in _PLAIN_PORTS[:1] or (outline.face and list(own) == outline.inputs)):
+    if len(left) == 1 and (outline.inputs[0] == "u" or (outline.face and own == outline.inputs)):
         left = {}
     return left, {port: one_line(port, 40) for port in outline.outputs if outline.outputs != ["y"]}
 
@@ -177,13 +177,12 @@ def _port_names(outline: Outline) -> tuple[dict[str, tuple[str, str]], dict[str,
 def _ported(outline: Outline, body: Bounds, middle: float, style: str) -> Symbol:
     """A box with its ports about this height."""
     left, right = _port_names(outline)
-    inputs, outputs = (
-        {
-            port: (x, middle + PITCH * (row - (len(ports) - 1) / 2) + outline.shifts.get((port, x == 0), 0))
-            for row, port in enumerate(ports)
-        }
-        for x, ports in ((0, outline.inputs), (body[2], outline.outputs))
-    )
+
+    def pins(ports: list[str], x: float, is_input: bool) -> dict[str, Point]:
+        heights = {port: middle + PITCH * (row - (len(ports) - 1) / 2) for row, port in enumerate(ports)}
+        return {port: (x, y + outline.shifts.get((port, is_input), 0)) for port, y in heights.items()}
+
+    inputs, outputs = pins(outline.inputs, 0, True), pins(outline.outputs, body[2], False)
     body = (*body[:3], body[3] + outline.stretch)
     marks = [Mark("box", (body[:2], body[2:]), style)]
     marks += [label(text, 6, inputs[port][1], kind, "start") for port, (text, kind) in left.items()]
@@ -285,7 +284,8 @@ def _triangle(outline: Outline, node: Node, face: Piece) -> Symbol:
     for port, side in outline.sides.items():
         way = -1 if side == "top" else 1
         inputs[port] = (length / 4, way * half * 0.75)
-        if text := f"{port * (port not in outline.math)} {outline.picks.get(port, '')}".strip():
+        name = "" if port in outline.math else port
+        if text := f"{name} {outline.picks.get(port, '')}".strip():
             marks.append(label(one_line(text, 40), length / 4 + 7, way * (half + 7), "knob", "start"))
     inside = [mark.moved(max(0, 10 - face.width / 2), 0) for mark in inside]
     return Symbol((0, -half, length, half), marks, inputs, {outline.outputs[0]: (length, 0)}, inside)

@@ -67,7 +67,8 @@ def _split(terms: Iterable[Term], ends_a_part: Callable[[Atom], bool]) -> list[R
     parts: list[Row] = [()]
     for term in terms:
         parts[-1] += (term,)
-        parts += [()] * (isinstance(term, Atom) and ends_a_part(term))
+        if isinstance(term, Atom) and ends_a_part(term):
+            parts.append(())
     return parts
 
 
@@ -144,16 +145,12 @@ def _is_matrix(row: Row) -> bool:
     return bool(row) and all(is_list) and all(term == _COMMA for term in row[1::2])
 
 
+def _between_commas(row: Row) -> list[Row]:
+    return [tuple(terms) for is_comma, terms in groupby(row, lambda term: term == _COMMA) if not is_comma]
+
+
 def _matrix(rows: Row, is_small: bool) -> Piece:
-    cells = [
-        [
-            _row(tuple(cell), is_small)
-            for is_comma, cell in groupby(row.inside, lambda term: term == _COMMA)
-            if not is_comma
-        ]
-        for row in rows
-        if isinstance(row, Fenced)
-    ]
+    cells = [[_row(cell, is_small) for cell in _between_commas(row.inside)] for row in rows if isinstance(row, Fenced)]
     widths = [max(cell.width for cell in column if cell) for column in zip_longest(*cells)]
     table = Piece()
     for row in cells:
@@ -166,7 +163,7 @@ def _matrix(rows: Row, is_small: bool) -> Piece:
 
 
 def _text(text: str, is_italic: bool, is_small: bool) -> Piece:
-    style = ("variable" if is_italic else "math") + "-small" * is_small
+    style = ("variable" if is_italic else "math") + ("-small" if is_small else "")
     half = STYLES[style].size / 2
     return Piece(text_width(text, style), half, half, [label(text, 0, 0, style, "start")]) if text else Piece()
 
