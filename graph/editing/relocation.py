@@ -8,19 +8,19 @@ from typing import Any
 from ..block.settings import read_path
 from ..errors import InputError, Place
 from ..files.spec import bundled_folder, find_file
-from ..files.writer import moved
+from ..files.writer import PROSE, moved
 from .text.draft import Draft
-from .typed import PROSE
 
 
 def relocated(value: Any, file: Path, key: str = "") -> Any:
     """A copy of a value from any file, in which each path leads to the same place when it is written in this file."""
     if isinstance(value, Mapping):
-        return {key: item if key in PROSE else relocated(item, file, key) for key, item in value.items()}
+        return {key: relocated(item, file, key) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [relocated(item, file) for item in value]
     origin = getattr(value, "place", None)
-    if not isinstance(value, str) or "." not in value or not origin or origin.file in (None, file):
+    may_be_a_path = isinstance(value, str) and "." in value and key not in PROSE
+    if not may_be_a_path or not origin or origin.file in (None, file):
         return value
     try:
         target = find_file(read_path(value), value).resolve()

@@ -87,6 +87,21 @@ def test_a_new_copy_has_no_faults_in_another_folder(name, tmp_path):
     assert battflow("check", tmp_path / "my copy.yaml").stderr.count(".yaml:") == 0
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "blocks: {source: {type: Log, file: log.csv}}",
+        "blocks: {note: {type: Log, file: log.csv}}",
+        "parameters: {source: log.csv}\nblocks: {log: {type: Log, file: $source}}",
+    ],
+)
+def test_a_new_copy_finds_its_files_whatever_its_blocks_and_parameters_are_called(text, write, tmp_path):
+    write("time [s],current [A]\n0,1\n1,1\n", "first/log.csv")
+    original, copy = write(f"dt: 1 s\n{text}\n", "first/replay.yaml"), tmp_path / "copy.yaml"
+    assert battflow("new", original, copy).exit_code == 0
+    assert "first/log.csv" in copy.read_text()
+
+
 def test_new_overwrites_nothing(write):
     file = write("my work")
     assert battflow("new", "feedback", file).exit_code == 2
