@@ -11,6 +11,7 @@ from ..block.ports import Matrix
 from ..errors import InputError, Interrupted, Problem, RunError, located
 from ..plan.planner import Plan
 from ..plan.revise import Revision
+from .choice import Engine as Engine  # Its released import path.
 from .choice import check_engine, quickest_first, seconds_to_compile, try_to_compile
 from .faults import describe
 from .inputs import Inputs
