@@ -56,7 +56,7 @@ def tuning_options() -> dict[str, Schema]:
         lower=(NUMBERS, "The estimate's lower bound."),
         upper=(NUMBERS, "The estimate's upper bound."),
         secant=(NUMBERS, "An EKF takes a measurement's slope over this many standard deviations each way."),
-        span=(NUMBERS, "An EKF or a UKF adds this share of the distance below upper to its _std, in quadrature."),
+        span=(NUMBERS, "The filter adds this share of the distance below upper to its _std, in quadrature."),
     )
     measured = options(
         MEASURE_KEYS,

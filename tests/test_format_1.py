@@ -49,6 +49,13 @@ def test_what_version_0_2_added_opens_and_gives_its_numbers_again():
         assert_allclose(again[name], saved[name], rtol=1e-6, atol=1e-9)
 
 
+def test_a_cell_file_that_states_its_limits_gives_its_band_again():
+    saved, again = Result.open(ADDED / "saved_wary"), load(ADDED / "wary.yaml").run()
+    assert len(saved.units) == 5
+    for name in saved:
+        assert_allclose(again[name], saved[name], rtol=1e-6, atol=1e-9)
+
+
 def test_a_sweep_of_version_0_2_goes_on_and_its_claim_holds(tmp_path):
     shutil.copytree(ADDED / "swept", tmp_path / "swept")
     diagram = load(ADDED / "claimed.yaml")

@@ -153,6 +153,21 @@ wires: [source -> pack.current, air -> pack.model.temperature]
 metrics: {a: {of: min(pack.voltages)}}
 cases: {c: {set: {pack.each.soc0.3: 0.4}}}
 """,
+    "filter": """\
+dt: 1 s
+duration: 2 s
+blocks:
+  source: {type: Constant, value: 1 A}
+  volts: {type: Constant, value: 3.6 V}
+  filter:
+    type: EKF
+    model:
+      {type: Circuit, cell: example, uncertain: true, sustained_range: [0, 0.1], soc_range: [0.1, 1], empty_error: 0.1}
+    estimate: {soc: {initial: 0.5, std: 0.2, drift: 1e-4, lower: 0, upper: 1, secant: 1, span: 0.05}}
+    measure: {voltage: {std: 5 mV, usual: 20 mV}}
+wires: [source -> filter.current, volts -> filter.voltage]
+cases: {c: {set: {filter.type: UKF}}}
+""",
     "claims": """\
 paper: A paper
 dt: 1 s

@@ -1,5 +1,6 @@
 """What every filter over a model shares: its parameters, its ports and the reading of its tuning."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -105,6 +106,12 @@ class ModelEstimator(Block):
         # Room for the output methods to answer in.
         self.of_states, self.of_measured, self.of_outputs = np.zeros(n), np.zeros(m), np.zeros(width(outputs))
         return tuning.start, P0
+
+    def add_spans(self, stds: Vector) -> None:
+        """No measurement can show that a scale is wrong, so that doubt is added to what the filter reports."""
+        for i in range(len(self.spans)):
+            if self.spans[i] > 0:
+                stds[i] = math.hypot(stds[i], self.spans[i] * (self.upper[i] - self.posterior[i]))
 
     def evaluate(self, function: int, x: Vector, u: Vector, out: Vector) -> None:
         if function == OBSERVE:

@@ -98,12 +98,9 @@ class ModelFilter(ModelEstimator):
 
     @output
     def estimate_stds(self) -> Vector:
-        stds = self.of_states
-        deviations(self.covariance.corrected, stds)
-        for i in range(len(self.spans)):  # No measurement can show that a scale is wrong, so P leaves it out.
-            if self.spans[i] > 0:
-                stds[i] = math.hypot(stds[i], self.spans[i] * (self.upper[i] - self.posterior[i]))
-        return stds
+        deviations(self.covariance.corrected, self.of_states)
+        self.add_spans(self.of_states)
+        return self.of_states
 
     @output
     def outputs(self, u: Vector) -> Vector:

@@ -123,6 +123,7 @@ class ParticleFilter(ModelEstimator):
         if self.effective < fewest:
             cloud.temper(self.trust, fewest, 52)
         moments(cloud.points, cloud.weights, self.posterior, self.of_states)
+        self.add_spans(self.of_states)
 
     def fewest(self) -> float:
         """The effective number of particles that one stage of a correction must leave."""

@@ -19,9 +19,9 @@ class Room(Block):
         return self.gain * self.t + self.bias
 
 
-def run(record, model=None, dt=1, **settings):
+def run(record, model=None, dt=1, kind="EKF", **settings):
     d = Diagram(dt=dt, duration=dt).add("y", "Constant", value="300 K").wire("y -> f.y")
-    d.add("f", "EKF", model=model or {"type": Room}, **{"measure": {"y": "1 K"}, **settings})
+    d.add("f", kind, model=model or {"type": Room}, **{"measure": {"y": "1 K"}, **settings})
     return d.run(engine="python", record=record)[record]
 
 
@@ -51,11 +51,12 @@ def test_a_secant_spans_a_corner(secant, slope):
     assert run("f.y_innovation_std", {"type": Bend}, estimate=estimate)[0] == pytest.approx(np.hypot(0.5 * slope, 1))
 
 
-def test_a_span_widens_the_reported_std_by_a_share_of_the_distance_below_upper():
-    plain, wide = ({"x": {"std": 0.5, "upper": 4, "span": span}} for span in (0, 0.1))
-    x, std = (run(signal, {"type": Bend}, estimate=plain) for signal in ("f.x", "f.x_std"))
-    assert run("f.x", {"type": Bend}, estimate=wide) == pytest.approx(x)
-    assert run("f.x_std", {"type": Bend}, estimate=wide) == pytest.approx(np.hypot(std, 0.1 * (4 - x)))
+@pytest.mark.parametrize("kind", ["EKF", "UKF", "ParticleFilter"])
+def test_a_span_widens_the_reported_std_by_a_share_of_the_distance_below_upper(kind):
+    plain, wide = ({"x": {"std": 0.5, "upper": 400, "span": span}} for span in (0, 0.1))
+    x, std = (run(signal, {"type": Bend}, kind=kind, estimate=plain) for signal in ("f.x", "f.x_std"))
+    assert run("f.x", {"type": Bend}, kind=kind, estimate=wide) == pytest.approx(x)
+    assert run("f.x_std", {"type": Bend}, kind=kind, estimate=wide) == pytest.approx(np.hypot(std, 0.1 * (400 - x)))
     with pytest.raises(InputError, match="upper bound"):
         run("f.x", {"type": Bend}, estimate={"x": {"std": 0.5, "span": 0.1}})
 
