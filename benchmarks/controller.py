@@ -13,6 +13,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import yaml
+
 from battflow.blocks.cells.identify import identify_cell
 from battflow.graph import load
 
@@ -81,8 +83,12 @@ def main() -> None:
         print(f"| The bundled `example` | {measure(folder, {})} |")
         for title, (place, *files) in CELLS.items() if MEASURED.is_dir() else ():
             slow, fitted, unseen = (MEASURED / place / file for file in files)
-            identify_cell(slow, fitted).save(folder / "cell.yaml")
-            print(f"| {title} | {measure(folder, {'cell': folder / 'cell.yaml', 'log': unseen})} |")
+            identify_cell(slow, fitted).save(cell := folder / "cell.yaml")
+            print(f"| {title} | {measure(folder, {'cell': cell, 'log': unseen})} |")
+            data = yaml.safe_load(cell.read_text(encoding="utf-8"))
+            del data["parameters"]["sustained_range"]
+            cell.write_text(yaml.safe_dump(data), encoding="utf-8")
+            print(f"| The same without `sustained_range` | {measure(folder, {'cell': cell, 'log': unseen})} |")
 
 
 if __name__ == "__main__":

@@ -51,7 +51,6 @@ class ModelEstimator(Block):
     process: Matrix = table()
     """Q, the covariance of the process noise. `sensor` is R, that of the measurement noise."""
     secants: Vector = table()
-    spans: Vector = table()
     posterior: Vector = scratch()
     """The estimate after this step's measurement."""
     surprise: Vector = scratch()
