@@ -12,7 +12,7 @@ QUICK = {"pairs": 1, "hysteresis": False}
 
 def track(log, file, cell, **settings):
     """After 600 s: the share of rows at which the truth is within the band."""
-    result = load("soc_from_log").run({"log": file, "cell": cell, **settings}, engine="c")
+    result = load("soc_from_log").run({"log": file, "cell": cell, **settings})
     return np.mean((np.abs(result["filter.soc"] - log.columns["soc"]) <= 2 * result["filter.soc_std"])[600:])
 
 
