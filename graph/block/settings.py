@@ -74,7 +74,9 @@ def _parse_filled_in(text: Any) -> Quantity:
 def read_number(value: Any, unit: Unit | None = None) -> float:
     if type(value) is float and not math.isnan(value):
         return value
-    return _number_in(value, unit) if isinstance(value, str) else read_quantity(value).to(unit)
+    # Text with parameters filled in equals the same text typed out, and may yet be refused, so it is not cached.
+    is_plain_text = isinstance(value, str) and not hasattr(value, "raw")
+    return _number_in(value, unit) if is_plain_text else read_quantity(value).to(unit)
 
 
 @lru_cache(maxsize=4096)  # A study reads the same cell for every run.

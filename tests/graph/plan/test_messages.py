@@ -179,3 +179,13 @@ def test_a_block_that_is_built_in_python_is_named_once():
     with pytest.raises(InputError) as caught:
         Diagram(dt=1, duration=1).add("double", "Gain", gain="x").run()
     assert caught.value.cause == "double.gain: 'x' is not a number."
+
+
+def test_a_power_of_a_parameter_is_refused_though_the_same_text_was_read_before():
+    def cell(area):
+        diagram = Diagram(dt=1, duration=1, parameters={"side": "0.3 m"}).add("load", "Constant", value=1)
+        return diagram.add("cell", "SPM", cell="lg_m50", area=area).wire("load -> cell.current")
+
+    cell("0.3 m^2").plan()
+    with pytest.raises(InputError, match=r"write \$\(side\^2\)"):
+        cell("$side^2").plan()
