@@ -18,7 +18,7 @@ from .flatten import Context, open_entry
 from .infer import declare_ports, wired_of
 from .library import users_class
 from .models import PlannedModel, check_copies_have_like_states
-from .network import Group, Node
+from .network import Group, Node, is_under
 from .planner import Plan, count_steps, open_diagram
 from .prepare import convert_parameters, random_fields, set_up
 
@@ -44,9 +44,9 @@ class Reviser:
         self._remember(self.nodes)
         self.own = [node for node in self.earlier.values() if users_class(type(node.block))]
         # A block that holds a model is set up again with it.
-        renewed = [f"{node.path}." for node in self.own if renews_own]
+        renewed = [node.path for node in self.own if renews_own]
         self._reusable = {
-            path: node for path, node in self.earlier.items() if not any(own.startswith(f"{path}.") for own in renewed)
+            path: node for path, node in self.earlier.items() if not any(is_under(own, path) for own in renewed)
         }
 
     def _remember(self, nodes: list[Node]) -> None:
